@@ -48,11 +48,12 @@ export class Campaign {
     const files = new Set(this.places.filter((_, index) => this.seen[index]));
     const words = [...new Set(this.words.flatMap(([file, word]) => (files.has(file) ? word : [])))];
     const vary = () => (group.mutate ?? mutate)(this.#choose(), { random: this.#random, other: this.#choose(), words });
-    const [startMs, startCpu] = [performance.now(), cpuSeconds()];
-    const elapsed = () => (performance.now() - startMs) / 1000;
+    const start = cpuSeconds();
+    // Processor time, so that a busy machine makes a campaign longer and no weaker.
+    const elapsed = () => cpuSeconds() - start;
     for (let part = 1; part <= REPORTS; part++) {
       while (elapsed() < (seconds * part) / REPORTS) this.#takeTurn(vary);
-      this.#report(`${Math.round(elapsed())} s (${Math.round(cpuSeconds() - startCpu)} s of CPU)`);
+      this.#report(`${Math.round(elapsed())} s of CPU`);
     }
     return this.#faults.size;
   }
