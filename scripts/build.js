@@ -8,6 +8,10 @@ import { build } from 'esbuild';
 import { declarations } from './declarations.js';
 
 const LIBRARY = 'packages/library/src/index.ts';
+const SITE = 'dist/site-main.js';
+// Parts of the product that the build itself runs.
+const SCHEMA_MODULE = 'node_modules/.cache/nemolab/topology.mjs';
+const HEAP_MODULE = 'node_modules/.cache/nemolab/heap.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
@@ -66,17 +70,16 @@ async function bundlePrograms() {
 
 /** `node-main.ts` says how these are loaded. */
 async function bundleNodeProcess() {
-  const [from, site] = ['packages/runtime/src/process', 'dist/site-main.js'];
+  const from = 'packages/runtime/src/process';
   await compile({
     ...forNode,
     format: 'cjs',
     entryPoints: [`${from}/site-main.ts`],
-    outfile: site,
+    outfile: SITE,
     define: { 'import.meta.url': 'importMetaUrl' },
     banner: { js: '(function (require, importMetaUrl) {"use strict";' },
     footer: { js: '})' },
   });
-  publish(join(root, `${site}.cache`), new Script(readFileSync(join(root, site), 'utf8')).createCachedData());
   await compile({ ...forNode, format: 'cjs', entryPoints: [`${from}/node-main.ts`], outfile: 'dist/node-main.cjs' });
 }
 
@@ -85,7 +88,15 @@ function declareTypes() {
   for (const [name, text] of declarations(join(root, LIBRARY), contract)) publish(join(root, 'dist/types', name), text);
 }
 
-const schemaModule = 'node_modules/.cache/nemolab/topology.mjs';
+const load = (path) => import(pathToFileURL(join(root, path)).href);
+
+/** V8 takes it back only under the same flags, so this sets a node's, and comes last. */
+async function keepByteCode() {
+  const { keepHeapSmall } = await load(HEAP_MODULE);
+  keepHeapSmall();
+  publish(join(root, `${SITE}.cache`), new Script(readFileSync(join(root, SITE), 'utf8')).createCachedData());
+}
+
 await Promise.all([
   bundlePrograms(),
   bundleNodeProcess(),
@@ -93,9 +104,11 @@ await Promise.all([
   bundle('packages/runtime/src/docker/container-main.ts', 'dist/image/node.mjs'),
   bundle('packages/runtime/src/swarm/relay-main.ts', 'dist/image/relay.mjs'),
   bundle('packages/runtime/src/linux/agent/main.ts', 'dist/linux-agent.js'),
-  bundle('packages/topology/src/index.ts', schemaModule),
+  bundle('packages/topology/src/index.ts', SCHEMA_MODULE),
+  bundle('packages/runtime/src/frugal-heap.ts', HEAP_MODULE),
   bundleDashboard(),
 ]);
 declareTypes();
-const { topologyJsonSchema } = await import(pathToFileURL(join(root, schemaModule)).href);
+const { topologyJsonSchema } = await load(SCHEMA_MODULE);
 publish(join(root, 'dist/topology.schema.json'), `${JSON.stringify(topologyJsonSchema(), null, 2)}\n`);
+await keepByteCode();

@@ -44,6 +44,7 @@ export class Site {
   private readonly inspector: Inspector;
   private readonly issuer: KeyIssuer;
   private readonly capturesAll: boolean;
+  private readonly isOneOfMany: boolean;
   private readonly recorders = new Map<string, Recorder>();
   private readonly slots = new Map<string, Slot>();
   private readonly guests = new Map<string, Guest>();
@@ -92,6 +93,7 @@ export class Site {
       remote,
     });
     this.capturesAll = setup.capture;
+    this.isOneOfMany = isOneOfMany ?? false;
     this.tap(new Set());
     const issuer = (this.issuer = new KeyIssuer(setup.secret ?? `seed ${setup.seed}`));
     for (const config of setup.nodes) {
@@ -199,15 +201,20 @@ export class Site {
     this.switchboard.setTraceOrigin(atMs);
     for (const name of this.switchboard.wiring.nodes()) this.start(name, atMs);
     this.reporter.alignTo(atMs);
+    // The usual reports tell it too. Many sites that all looked this often would keep each other from settling.
+    if (!this.isOneOfMany) this.watchSettling(atMs);
+  }
+
+  private watchSettling(fromMs: number): void {
     let reported = '';
-    const check = (checkMs: number): void => {
+    const timer = this.clock.laxTimer(() => {
       if (this.zeroMs !== undefined) return;
       const unsettled = this.unsettled().join();
-      if (unsettled !== reported) this.reporter.flush(checkMs);
+      if (unsettled !== reported) this.reporter.flush(timer.dueMs);
       reported = unsettled;
-      this.clock.at(checkMs + SETTLE_CHECK_MS, () => check(checkMs + SETTLE_CHECK_MS));
-    };
-    this.clock.at(atMs, () => check(atMs));
+      timer.startAt(timer.dueMs + SETTLE_CHECK_MS);
+    });
+    timer.startAt(fromMs);
   }
 
   private unsettled(): string[] {

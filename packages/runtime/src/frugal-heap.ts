@@ -6,9 +6,11 @@ const FLAGS = [
   '--heap-growing-percent=20',
   // After a burst of first registrations V8 would take every later update for long-lived, too.
   '--no-allocation-site-pretenuring',
+  // It would stop each node for two full collections, to save little. It must be off before the code is loaded.
+  '--no-memory-reducer-for-small-heaps',
 ];
 
-/** Keeps a site's memory near what it holds. On the command line these would void the kept byte code. */
+/** Keeps a site's memory near what it holds. On the command line these would void Node's own byte code. */
 export function keepHeapSmall(): void {
   for (const flag of FLAGS) setFlagsFromString(flag);
 }

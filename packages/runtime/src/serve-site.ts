@@ -3,7 +3,6 @@ import { Clock } from '@nemolab/core';
 import { Site } from '@nemolab/node';
 import { Channel, type FromSite, reportToText, type ToSite } from './channel';
 import { clockIdentity } from './clock-identity';
-import { keepHeapSmall } from './frugal-heap';
 import type { GuestHost, GuestServices } from './guest-services';
 import { Lateness } from './lateness';
 import { RealTime } from './real-time';
@@ -22,7 +21,6 @@ function usage(): { cpuMs: number; memoryBytes: number } {
 export function serveSite(control: Duplex, socket: VxlanSocket, hostGuest?: GuestHost): void {
   let running: { readonly site: Site; readonly time: RealTime } | undefined;
   let missed = 0;
-  keepHeapSmall();
 
   const channel = new Channel<FromSite, ToSite>(control, (message) => {
     switch (message.kind) {

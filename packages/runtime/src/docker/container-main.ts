@@ -2,6 +2,7 @@
 
 import { networkInterfaces } from 'node:os';
 import { Duplex } from 'node:stream';
+import { keepHeapSmall } from '../frugal-heap';
 import { takeOverContainer } from '../linux/container';
 import { LOADER_VARIABLE } from '../linux/tool-folder';
 import { serveSite } from '../serve-site';
@@ -23,6 +24,7 @@ function ownAddress(): string {
 // The first process of a container gets no signal that it does not handle.
 process.on('SIGTERM', () => process.exit(TERMINATED));
 
+keepHeapSmall();
 const [name, relay] = process.argv.slice(2);
 const loader = process.env[LOADER_VARIABLE];
 const hostGuest = loader === undefined ? undefined : takeOverContainer(loader);

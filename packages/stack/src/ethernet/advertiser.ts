@@ -37,7 +37,8 @@ export class Advertiser {
 
   constructor(private readonly owner: EthernetInterface) {
     const { ip, link } = owner;
-    this.timer = ip.clock.timer(() => this.multicast());
+    // Its times are random, so a millisecond means nothing.
+    this.timer = ip.clock.laxTimer(() => this.multicast());
     link.carrierChanged.listen(() => this.restart());
     ip.addresses.changed.listen((local) => {
       if (local.interface === owner && local.address === link.linkLocal) this.restart();
