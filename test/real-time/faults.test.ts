@@ -103,7 +103,11 @@ slowTest('a low limit on open files is named, with its cures', async () => {
     stderr: expect.stringMatching(/too many open files.*ulimit -n.*nodes-per-process/),
   });
   expect(await limited('--nodes-per-process 24')).toMatchObject({ status: 0 });
-  expect(await limited('', 32)).toMatchObject({ status: 3, stderr: expect.stringMatching(/^nemolab: .*ulimit -n/) });
+  for (const limit of [32, 48, 64, 96])
+    expect(await limited('', limit)).toMatchObject({
+      status: 3,
+      stderr: expect.stringMatching(/^nemolab: .*ulimit -n.*\n$/),
+    });
 });
 
 slowTest('a run outlasts closed pipes and a missing terminal', async () => {

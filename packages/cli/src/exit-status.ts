@@ -17,3 +17,9 @@ export class Complaint extends Error {
     super(message);
   }
 }
+
+/** Node opens all of a library's modules at once, which a low limit on open files does not allow. */
+export function lackOfFiles(error: unknown): Complaint | undefined {
+  if ((error as NodeJS.ErrnoException | undefined)?.code !== 'EMFILE') return undefined;
+  return new Complaint("too many open files; raise the limit to 256 or more with 'ulimit -n'", ExitStatus.labFailed);
+}

@@ -1,6 +1,6 @@
-import { existsSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { type FeedItem, JOURNAL_FOLDER, readJournal, renderReport } from '@nemolab/controller';
+import { type FeedItem, JOURNAL_FOLDER, readJournal, renderReport, writeWhole } from '@nemolab/controller';
 import { Complaint, ExitStatus } from './exit-status';
 
 async function itemsOf(folder: string): Promise<FeedItem[]> {
@@ -16,13 +16,10 @@ export async function report(folder: string): Promise<number> {
   const path = join(folder, 'report.html');
   if (existsSync(join(folder, JOURNAL_FOLDER))) {
     const page = renderReport(await itemsOf(folder));
-    // The lab may still be running, and has a draft of its own.
-    const draft = `${path}.${process.pid}.part`;
     try {
-      writeFileSync(draft, page);
-      renameSync(draft, path);
+      // The lab may still be running.
+      writeWhole(path, page, `${path}.${process.pid}.part`);
     } catch (error) {
-      rmSync(draft, { force: true });
       throw new Complaint(`cannot write '${path}': ${(error as Error).message}`, ExitStatus.labFailed);
     }
   } else if (!existsSync(path)) {

@@ -25,7 +25,6 @@ export class Adapter implements Device, Radio {
   signalDbm: number | undefined;
   rangeMetres: number | undefined;
   quality: LinkQuality = { bitsPerSecond: Infinity, delayMs: 0, loss: 0 };
-  private way: (frame: Packet) => void;
   private attached: Attachment | undefined;
   private readonly wakeTimer: Timer;
   private readonly downMeter: Counter | undefined;
@@ -52,8 +51,7 @@ export class Adapter implements Device, Radio {
       this.sent.emit(frame.length);
       port(frame);
     };
-    this.way = egress ? meteredPort : port;
-    const way = (frame: Packet): void => this.way(frame);
+    const way = egress ? meteredPort : port;
     this.ethernet = stack.addEthernet({ name, mac: mac(config.mac), port: way, acceptRa, settings });
     const { groups } = this.ethernet;
     this.filter = {
@@ -69,13 +67,6 @@ export class Adapter implements Device, Radio {
       this.watchers?.down(frame);
       this.ethernet.receive(frame);
     } else if (!isGroupFrame(frame)) recorder.drop('radio.off');
-  }
-
-  /** Puts a queue in front of the port, and returns what that sends with. */
-  divert(queue: (frame: Packet) => void): (frame: Packet) => void {
-    const { way } = this;
-    this.way = queue;
-    return way;
   }
 
   setLink(attached: Attachment | undefined): void {

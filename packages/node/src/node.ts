@@ -96,9 +96,9 @@ export class Node implements Chassis {
   /** Whether attached interfaces have their addresses and routers, and the first registrations are answered. */
   get settled(): boolean {
     if (this.fleet) return true;
-    if (this.selection && 'settled' in this.selection && !this.selection.settled) return false;
     const configured = this.config.interfaces.every((wanted) => this.isConfigured(wanted));
-    return configured && [this.mobile, this.mrrs, this.ripng, this.delegation].every((part) => part?.settled ?? true);
+    const parts = [this.mobile, this.mrrs, this.ripng, this.delegation, this.selection];
+    return configured && parts.every((part) => !part || !('settled' in part) || part.settled);
   }
 
   get prober(): Prober {

@@ -17,5 +17,5 @@ export { UPLINKS_PER_NEED } from './mrrs/choice';
 export { Fleet } from './fleet/fleet';
 export type { FleetCount, FleetLog, FleetTime } from './fleet/log';
 export * from './ipsec';
-export { MAX_UPDATE_RATE } from './mipv6/registration';
+export { MAX_UPDATE_RATE } from './mipv6/update-timing';
 export * from './route-selection';

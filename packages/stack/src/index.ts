@@ -4,7 +4,7 @@ export type { EthernetInterface } from './ethernet/interface';
 export { allowsAutoconfiguration, type RaMode } from './ethernet/router-discovery';
 export type { Interface } from './interface';
 export * from './ip/incoming';
-export { DEFAULT_HOP_LIMIT, type Outgoing, type OutputTransform, TransformStage } from './ip/outgoing';
+export { addHeaders, DEFAULT_HOP_LIMIT, type Outgoing, type OutputTransform, TransformStage } from './ip/outgoing';
 export type * from './network';
 export * from './routing/policy';
 export * from './routing/prefix-map';

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, linkSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Summary } from '@nemolab/controller';
+import { type Summary, writeWhole } from '@nemolab/controller';
 import { z } from 'zod';
 import { version } from '../../../../package.json';
 import { Complaint, ExitStatus } from '../exit-status';
@@ -131,12 +131,8 @@ export class SweepFolder {
     });
   }
 
-  /** Whole or not at all. */
   write(name: string, content: string): void {
-    this.attempt(name, (path) => {
-      writeFileSync(`${path}.part`, content);
-      renameSync(`${path}.part`, path);
-    });
+    this.attempt(name, (path) => writeWhole(path, content));
   }
 
   private readRecord(): SweepRecord | undefined {

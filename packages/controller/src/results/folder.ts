@@ -31,6 +31,17 @@ function appendWhole(path: string, bytes: Buffer): void {
   }
 }
 
+/** Whole or not at all. A second writer of the same file needs a `draft` of its own. */
+export function writeWhole(path: string, content: string | InputContent, draft = `${path}.part`): void {
+  try {
+    if (typeof content === 'object' && 'source' in content) copyFileSync(content.source, draft);
+    else writeFileSync(draft, content);
+    renameSync(draft, path);
+  } finally {
+    rmSync(draft, { force: true });
+  }
+}
+
 /** The folder that the user named cannot take results. */
 export class UnusableFolder extends Error {}
 
@@ -56,18 +67,10 @@ export class ResultsFolder {
     if (entries.length > 0) throw new UnusableFolder(`'${path}' is not empty; name another folder, or remove it first`);
   }
 
-  /** Whole or not at all. */
   write(name: string, content: string | InputContent): void {
     this.attempt(name, (path) => {
       mkdirSync(dirname(path), { recursive: true });
-      const draft = `${path}.part`;
-      try {
-        if (typeof content === 'object' && 'source' in content) copyFileSync(content.source, draft);
-        else writeFileSync(draft, content);
-        renameSync(draft, path);
-      } finally {
-        rmSync(draft, { force: true });
-      }
+      writeWhole(path, content);
     });
   }
 

@@ -11,7 +11,7 @@ import {
 import { REFRESH_AT } from '../mipv6/binding-list';
 import type { MobileNode } from '../mipv6/mobile-node';
 import type { Path } from '../mipv6/path';
-import { MAX_BINDACK_TIMEOUT_MS } from '../mipv6/registration';
+import { MAX_BINDACK_TIMEOUT_MS } from '../mipv6/update-timing';
 import { PrefixList, prefixTextOf } from './prefix-list';
 
 /** RFC 6275 section 12. */

@@ -13,7 +13,7 @@ import {
   type Prefix,
 } from '@nemolab/wire';
 import type { Associations } from '../ipsec/associations';
-import { HOST_REGISTRATION } from '../mipv6/registration';
+import { HOST_REGISTRATION } from '../mipv6/registration-kind';
 import { routerRegistration } from '../nemo/router-registration';
 import { type DataOptions, Echoes } from './echoes';
 import type { FleetLog } from './log';

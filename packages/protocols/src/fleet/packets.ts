@@ -1,4 +1,4 @@
-import { DEFAULT_HOP_LIMIT, type Incoming } from '@nemolab/stack';
+import { addHeaders, DEFAULT_HOP_LIMIT, type Incoming } from '@nemolab/stack';
 import {
   type Address,
   address,
@@ -20,7 +20,6 @@ import {
   parsed,
   parseMobility,
   prependExtension,
-  prependIpv6Header,
   Protocol,
   readAddress,
   readEcho,
@@ -68,15 +67,7 @@ interface Template {
 }
 
 function withHeader(packet: Packet, source: Address, destination: Address, protocol: number): Packet {
-  prependIpv6Header(packet, {
-    source,
-    destination,
-    protocol,
-    hopLimit: DEFAULT_HOP_LIMIT,
-    trafficClass: 0,
-    flowLabel: 0,
-  });
-  return packet;
+  return addHeaders(packet, { source, destination, protocol }, DEFAULT_HOP_LIMIT);
 }
 
 /** Every packet of a fleet's members is built and read here. */

@@ -1,13 +1,13 @@
 import type { Clock } from '@nemolab/core';
 import { type BindingAck, BindingStatus } from '@nemolab/wire';
 import { REFRESH_AT } from '../mipv6/binding-list';
+import type { RegistrationKind } from '../mipv6/registration-kind';
 import {
   INITIAL_BINDACK_TIMEOUT_FIRST_REG_MS,
   INITIAL_BINDACK_TIMEOUT_MS,
   MAX_BINDACK_TIMEOUT_MS,
   MAX_UPDATE_RATE,
-  type RegistrationKind,
-} from '../mipv6/registration';
+} from '../mipv6/update-timing';
 import { isNewer } from '../mipv6/sequence';
 import { Agenda } from './agenda';
 import type { FleetLog } from './log';

@@ -1,4 +1,4 @@
-import { INITIAL_BINDACK_TIMEOUT_FIRST_REG_MS } from '../mipv6/registration';
+import { INITIAL_BINDACK_TIMEOUT_FIRST_REG_MS } from '../mipv6/update-timing';
 import type { FleetLog } from './log';
 
 /** A shorter lag is within what a timer may be late by. */

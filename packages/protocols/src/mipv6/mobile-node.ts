@@ -9,7 +9,8 @@ import { MobileTunnel } from './mobile-tunnel';
 import { OwnUplink } from './own-uplink';
 import { NO_WISH, type Path, type Wish } from './path';
 import { Prober } from './probe';
-import { HomeRegistration, HOST_REGISTRATION, type RegistrationKind } from './registration';
+import { HomeRegistration } from './registration';
+import { HOST_REGISTRATION, type RegistrationKind } from './registration-kind';
 import type { HomeNetwork, UplinkOptions } from './uplink';
 
 export interface Multihoming {

@@ -6,52 +6,27 @@ import {
   type BindingError,
   BindingErrorStatus,
   BindingStatus,
-  type BindingUpdate,
   formatAddress,
   isRefusal,
   type MobilityOptions,
 } from '@nemolab/wire';
 import { AgentList } from './agent-list';
-import { PLAIN_BID } from './binding-cache';
 import { BindingList, type Request } from './binding-list';
 import { NO_WISH, type Path, type Wish } from './path';
 import { isNewer } from './sequence';
 import { Signalling } from './signalling';
+import { type Registrant, UpdateSender } from './update-sender';
+import {
+  INITIAL_BINDACK_TIMEOUT_FIRST_REG_MS,
+  INITIAL_BINDACK_TIMEOUT_MS,
+  MAX_BINDACK_TIMEOUT_MS,
+} from './update-timing';
 
-// RFC 6275 sections 12 and 13.
-export const INITIAL_BINDACK_TIMEOUT_MS = 1000;
-export const INITIAL_BINDACK_TIMEOUT_FIRST_REG_MS = 1500;
-export const MAX_BINDACK_TIMEOUT_MS = 32_000;
-export const MAX_UPDATE_RATE = 3;
 /** A discovered home agent gets two tries at first, and one more for each time that all have stayed silent. */
 const FIRST_PATIENCE_MS = 2 * INITIAL_BINDACK_TIMEOUT_MS;
 
-/** What to make of an answer. `unsupported` is a success that does not give what was asked, and must be undone. */
-export type Judgement = 'bound' | 'retry' | 'next-agent' | 'unsupported' | 'stop';
-
-/** What a host's and a router's registrations differ in. */
-export interface RegistrationKind {
-  readonly router: boolean;
-  options(): MobilityOptions;
-  judge(ack: BindingAck): Judgement;
-}
-
-export const HOST_REGISTRATION: RegistrationKind = {
-  router: false,
-  options: () => ({}),
-  judge: ({ status }) => {
-    if (!isRefusal(status)) return 'bound';
-    if (status === BindingStatus.unspecified || status === BindingStatus.insufficientResources) return 'retry';
-    // Status 134 too: the node that defends the home address may be the next agent, for a binding of our own.
-    return 'next-agent';
-  },
-};
-
-export interface RegistrationOptions {
-  readonly homeAddress: Address;
+export interface RegistrationOptions extends Registrant {
   readonly homeAgents: readonly Address[];
-  readonly lifetimeMs: number;
-  readonly kind: RegistrationKind;
   readonly usesBids: boolean;
   /** Asks again some time after every home agent has refused, where it would otherwise stop for good. */
   readonly persistent: boolean;
@@ -81,29 +56,7 @@ function sameItems(a: readonly unknown[], b: readonly unknown[]): boolean {
   return a.length === b.length && a.every((item, index) => item === b[index]);
 }
 
-/** The options that say which care-of addresses and flows an update is about. */
-function optionsOf({ register, remove, flows }: Request): MobilityOptions {
-  const [first] = register;
-  if (first?.bid === PLAIN_BID) return { alternateCareOf: first.path.careOf };
-  return {
-    bindingIds: [
-      ...register.map(({ bid, priority, path }) => ({
-        bid,
-        priority,
-        status: 0,
-        home: path.atHome,
-        careOf: path.careOf,
-      })),
-      // RFC 6089 section 4.1 reserves a priority of 0.
-      ...remove.map((bid) => ({ bid, priority: 1, status: 0, home: false })),
-    ],
-    linkLayerAddress: register.find(({ path }) => path.atHome)?.path.interface.link.mac,
-    flows: flows.options.map((entry) => ({ ...entry, status: 0 })),
-    flowSummary: [...flows.summary],
-  };
-}
-
-/** The mobile's side of home registration: RFC 6275 sections 11.5.5, 11.7 and 11.8. Every update is built here. */
+/** The mobile's side of home registration: RFC 6275 sections 11.5.5, 11.7 and 11.8. */
 export class HomeRegistration {
   /** A binding was made, moved or lost, or the home agent has refused something. */
   readonly changed = new Signal();
@@ -127,7 +80,7 @@ export class HomeRegistration {
   /** How many home agents have been given up as silent since one last answered. */
   private silences = 0;
   private timeoutMs = 0;
-  private recentSendsMs: number[] = [];
+  private readonly sender: UpdateSender;
   /** Sends the next update, be it a retry or a refresh. */
   private readonly sendTimer: Timer;
   private readonly expiry: Timer;
@@ -145,6 +98,7 @@ export class HomeRegistration {
       this.noteChange();
     });
     this.signalling = new Signalling(stack);
+    this.sender = new UpdateSender(stack, this.signalling, options, () => this.moreOptions());
     this.signalling.on('bindingAck', (ack, incoming) => this.receive(ack, incoming));
     this.signalling.on('bindingError', (error, incoming) => this.receiveError(error, incoming));
   }
@@ -246,12 +200,10 @@ export class HomeRegistration {
     }
     if (goal.kind === 'bind' && !agents.listed.includes(agents.current)) agents.replace(agents.listed);
     if (goal.kind === 'bind' && agents.listed.length === 0) return this.needsAgents.emit();
-    const allowedAtMs = (this.recentSendsMs.at(-MAX_UPDATE_RATE) ?? -Infinity) + 1000;
-    if (now < allowedAtMs) return this.sendTimer.startAt(allowedAtMs);
+    if (now < this.sender.allowedAtMs) return this.sendTimer.startAt(this.sender.allowedAtMs);
 
     if (this.outstanding) this.noteSilence(goal);
     if (goal.kind === 'return' && !agents.mayHold(agents.current)) agents.turnToHolder();
-    this.recentSendsMs = [...this.recentSendsMs, now].slice(-MAX_UPDATE_RATE);
     this.sequence = (this.sequence + 1) & 0xffff;
     const { request } = (this.outstanding = this.nextTry(goal));
     const carriers = goal.kind === 'bind' ? request!.carriers : [goal.path];
@@ -267,7 +219,7 @@ export class HomeRegistration {
       agents.mayHoldFor(this.timeoutMs + this.options.lifetimeMs);
       bindings.sent(request);
     }
-    this.transmit(request, carriers[turn]!);
+    this.sender.send(this.homeAgent, this.sequence, request, carriers[turn]!);
     this.asked.emit();
   }
 
@@ -297,33 +249,6 @@ export class HomeRegistration {
     if (this.options.homeAgents.length > 0) return MAX_BINDACK_TIMEOUT_MS;
     const rounds = Math.floor(this.silences / this.agents.listed.length);
     return Math.min(FIRST_PATIENCE_MS * 2 ** rounds, MAX_BINDACK_TIMEOUT_MS);
-  }
-
-  private transmit(request: Request | undefined, carrier: Path): void {
-    const { homeAddress: source, lifetimeMs, kind } = this.options;
-    const registers = request !== undefined && request.register.length > 0;
-    const update: BindingUpdate = {
-      kind: 'bindingUpdate',
-      sequence: this.sequence,
-      acknowledge: true,
-      home: true,
-      // The link-local address stays the mobile's own: it is in use on a link before that is known to be home.
-      linkLocal: false,
-      router: kind.router,
-      overwrite: request?.overwrite,
-      lifetimeMs: registers ? lifetimeMs : 0,
-      options: { ...(request && optionsOf(request)), ...(registers && { ...kind.options(), ...this.moreOptions() }) },
-    };
-    this.stack.recorder.count('bu.sent');
-    this.stack.recorder.event('binding-update', {
-      homeAgent: formatAddress(this.homeAgent),
-      careOf: formatAddress(carrier.careOf),
-      sequence: update.sequence,
-      lifetime: update.lifetimeMs / 1000,
-      bids: update.options.bindingIds?.map(({ bid }) => bid),
-    });
-    const way = carrier.atHome ? { hop: { interface: carrier.interface } } : { from: carrier.source ?? carrier.careOf };
-    this.signalling.send(update, { source, destination: this.homeAgent, ...way });
   }
 
   /** Section 11.7.3. */

@@ -1,5 +1,5 @@
 import { BindingStatus, isRefusal, type Prefix } from '@nemolab/wire';
-import { HOST_REGISTRATION, type RegistrationKind } from '../mipv6/registration';
+import { HOST_REGISTRATION, type RegistrationKind } from '../mipv6/registration-kind';
 
 export type NemoMode = 'explicit' | 'implicit';
 

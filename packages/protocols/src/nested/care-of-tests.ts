@@ -1,14 +1,6 @@
 import { CappedMap } from '@nemolab/core';
-import { DEFAULT_HOP_LIMIT, type Incoming, type Outgoing, TransformStage, Tunnel } from '@nemolab/stack';
-import {
-  type Address,
-  IPV6_HEADER_BYTES,
-  type Ipv6Header,
-  parseMobility,
-  prependIpv6Header,
-  Protocol,
-  UNSPECIFIED,
-} from '@nemolab/wire';
+import { addHeaders, DEFAULT_HOP_LIMIT, type Incoming, type Outgoing, TransformStage, Tunnel } from '@nemolab/stack';
+import { type Address, IPV6_HEADER_BYTES, type Ipv6Header, parseMobility, Protocol, UNSPECIFIED } from '@nemolab/wire';
 import type { Domain } from './domain';
 import { isForTop } from './top-relay';
 
@@ -66,14 +58,7 @@ export class CareOfTests {
     const { source, destination, protocol, payload } = outgoing;
     if (!parent || source !== topCareOf || protocol !== Protocol.mobility) return true;
     if (initCookie(protocol, payload.bytes()) === undefined) return true;
-    prependIpv6Header(payload, {
-      source,
-      destination,
-      protocol,
-      hopLimit: DEFAULT_HOP_LIMIT,
-      trafficClass: 0,
-      flowLabel: 0,
-    });
+    addHeaders(payload, { source, destination, protocol }, DEFAULT_HOP_LIMIT);
     Object.assign(outgoing, { source: homeAddress, destination: topCareOf, protocol: Protocol.ipv6, hop: parent.hop });
     return true;
   }

@@ -10,7 +10,7 @@ import {
 } from '@nemolab/wire';
 import { HomeEvents } from '../mipv6/home-events';
 import { type HomeRequest, isDeregistration, type Refused, requestOf } from '../mipv6/home-request';
-import { INITIAL_BINDACK_TIMEOUT_MS } from '../mipv6/registration';
+import { INITIAL_BINDACK_TIMEOUT_MS } from '../mipv6/update-timing';
 import { isNewer } from '../mipv6/sequence';
 import { type Signalling, usedHomeAddressOption } from '../mipv6/signalling';
 import { authorised, type Authority, bindingKey, isAuthentic } from './keys';

@@ -13,7 +13,7 @@ import {
 } from '@nemolab/wire';
 import { REFRESH_AT } from '../mipv6/binding-list';
 import type { Path } from '../mipv6/path';
-import { MAX_BINDACK_TIMEOUT_MS } from '../mipv6/registration';
+import { MAX_BINDACK_TIMEOUT_MS } from '../mipv6/update-timing';
 import type { Signalling } from '../mipv6/signalling';
 import { AddressTest } from './address-test';
 import { authorised, type Authority, bindingKey, isAuthentic, type Side } from './keys';

@@ -1,5 +1,5 @@
 import type { Clock, Timer } from '@nemolab/core';
-import { INITIAL_BINDACK_TIMEOUT_MS, MAX_UPDATE_RATE } from '../mipv6/registration';
+import { INITIAL_BINDACK_TIMEOUT_MS, MAX_UPDATE_RATE } from '../mipv6/update-timing';
 
 /** RFC 6275 section 12: how many retries follow the first try. */
 export const MAX_RO_FAILURE = 3;

@@ -9,8 +9,6 @@ export interface EgressRadio {
   readonly ethernet: EthernetInterface;
   /** What it reports of its link. */
   readonly quality: { readonly bitsPerSecond: number; readonly delayMs: number; readonly loss: number };
-  /** From now on its frames go to `queue`, which sends them with the function that this returns. */
-  divert(queue: (frame: Packet) => void): (frame: Packet) => void;
 }
 
 export interface EgressOptions {
@@ -37,7 +35,7 @@ export class Egress {
     private readonly mobile: MobileNode | undefined,
   ) {
     const { radio, gateway } = options;
-    const send = radio.divert((frame) => this.queue.add(frame));
+    const send = radio.ethernet.link.divert((frame) => this.queue.add(frame));
     this.queue = new EgressQueue(stack, () => radio.quality.bitsPerSecond, send);
     stack.addQueue(() => this.queue.held);
     this.hop = gateway && { interface: radio.ethernet, gateway, noRedirect: true };

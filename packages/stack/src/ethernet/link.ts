@@ -43,7 +43,7 @@ export class Link {
     readonly name: string,
     readonly mac: Mac,
     readonly settings: NdSettings,
-    private readonly port: Port,
+    private port: Port,
   ) {
     this.linkLocal = linkLocalOf(mac);
   }
@@ -53,6 +53,13 @@ export class Link {
     this.carrier = up;
     this.disabled = false;
     this.carrierChanged.emit(up);
+  }
+
+  /** Puts a queue in front of the port, and returns what that sends with. */
+  divert(queue: Port): Port {
+    const { port } = this;
+    this.port = queue;
+    return port;
   }
 
   sendFrame(packet: Packet, to: Mac): boolean {

@@ -38,13 +38,8 @@ export class PolicyRouting {
   readonly main = new RouteTable();
   private rules: Rule[] = [{ priority: RulePriority.main, action: this.main }];
 
-  addRule(rule: Rule): Rule {
+  addRule(rule: Rule): void {
     this.rules = [...this.rules, rule].sort((a, b) => a.priority - b.priority);
-    return rule;
-  }
-
-  removeRule(rule: Rule): void {
-    this.rules = this.rules.filter((other) => other !== rule);
   }
 
   lookup(query: RouteQuery, via?: Interface): Verdict {

@@ -10,7 +10,7 @@ import {
   isRefusal,
 } from '@nemolab/wire';
 import type { Path } from '../../mipv6/path';
-import { INITIAL_BINDACK_TIMEOUT_MS } from '../../mipv6/registration';
+import { INITIAL_BINDACK_TIMEOUT_MS } from '../../mipv6/update-timing';
 import { isNewer } from '../../mipv6/sequence';
 import type { Domain } from '../domain';
 import { ENTRY_LIFETIME_MS } from '../domain-table';

@@ -1,0 +1,6 @@
+// RFC 6275 sections 12 and 13.
+
+export const INITIAL_BINDACK_TIMEOUT_MS = 1000;
+export const INITIAL_BINDACK_TIMEOUT_FIRST_REG_MS = 1500;
+export const MAX_BINDACK_TIMEOUT_MS = 32_000;
+export const MAX_UPDATE_RATE = 3;
