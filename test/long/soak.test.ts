@@ -39,7 +39,7 @@ function checkMemory(lines) {
 }
 
 test.each([
-  { runtime: 'virtual', minutes: 24 * 60, faultMs: 60_000, probeMs: 200_000, slowness: 25 },
+  { runtime: 'virtual', minutes: 24 * 60, faultMs: 60_000, probeMs: 200_000 },
   { runtime: 'process', minutes: 15, faultMs: 3000, probeMs: 1000 },
 ])(
   '20 MRRS routers under random faults lose no packet without a reason, and memory stays flat: $runtime, $minutes min',

@@ -60,6 +60,10 @@ const CASES = {
     VALUES,
     () => topology(counted(10_000, `traffic:\n${many(1000, (n) => `  f${n}: { type: ping, from: a, to: a-1 }`)}`)),
   ],
+  'many nodes, one a line': [
+    'nodes: there are more than the limit of 10000',
+    () => topology(`duration: 1s\nlinks: { l: {} }\nnodes:\n${many(80_000, (n) => `  n${n}: ${HOST}`)}`),
+  ],
   'many nodes': [
     'limit of 10000',
     () =>

@@ -11,13 +11,12 @@ const CELL = { delay: '30ms', jitter: '5ms', rate: '2mbit', loss: '0%', queue: 5
 const BURST_MS = 1000;
 const MAX_FAULT_MS = 40_000;
 
-function router(n, slowness) {
+function router(n) {
   const wifi = n % 3 === 0 && { wifi: { link: 'hotspot', priority: 5, 'power-cost': '1W' } };
   return {
     role: 'mobile-router',
     'home-agent': AGENTS[n % 2],
-    mrrs: { sharing: n % 2 ? 'surplus' : 'cluster', 'hold-down': '1min', 'advert-interval': `${2 * slowness}s` },
-    'probe-interval': `${slowness}s`,
+    mrrs: { sharing: n % 2 ? 'surplus' : 'cluster', 'hold-down': '1min' },
     power: { source: n % 7 === 0 ? 'mains' : 'battery', capacity: '200Wh' },
     interfaces: { wan: { link: CELLS[n % 3], 'power-cost': '2W' }, ...wifi, lan: { link: `cabin${n}`, ingress: true } },
   };
@@ -49,11 +48,8 @@ function faultsOf(random) {
   ];
 }
 
-/**
- * Twenty MRRS routers, each with a host that sends and gets UDP, and a random fault every `faultMs` on average.
- * `slowness` stretches the time between periodic messages, which are most of the work.
- */
-export function faultyCluster({ durationMs, faultMs, probeMs, slowness = 1, seed = 1 }) {
+/** Twenty MRRS routers, each with a host that sends and gets UDP, and a random fault every `faultMs` on average. */
+export function faultyCluster({ durationMs, faultMs, probeMs, seed = 1 }) {
   const random = new Random(seed);
   const faults = faultsOf(random);
   const schedule = [];
@@ -76,16 +72,12 @@ export function faultyCluster({ durationMs, faultMs, probeMs, slowness = 1, seed
   const traffic = {};
   for (const n of NUMBERS) {
     links[`cabin${n}`] = {};
-    nodes[`mr${n}`] = router(n, slowness);
+    nodes[`mr${n}`] = router(n);
     nodes[`host${n}`] = { role: 'host', interfaces: { eth0: `cabin${n}` } };
     const flow = { type: 'udp', size: 200, rate: `${1_600_000 / probeMs}bit` };
     const start = () => `${random.below(BURST_MS)}ms`;
     traffic[`up${n}`] = { ...flow, from: `host${n}`, to: 'server', port: FIRST_PORT + n, start: start() };
     traffic[`down${n}`] = { ...flow, from: 'server', to: `host${n}`, port: FIRST_PORT, start: start() };
   }
-  const timers = {
-    handover: { 'ra-interval': `${slowness}s..${3 * slowness}s` },
-    'metrics-interval': `${5 * slowness}s`,
-  };
-  return stringify({ duration: `${durationMs}ms`, seed, ...timers, links, nodes, traffic, schedule });
+  return stringify({ duration: `${durationMs}ms`, seed, 'metrics-interval': '5s', links, nodes, traffic, schedule });
 }

@@ -7,6 +7,7 @@ import { FIRST_SOURCE_PORT, SampleKind, Site } from '@nemolab/node';
 import * as wire from '@nemolab/wire';
 import { LocalPort } from '../../../packages/link/src/local-port';
 import { Reporter } from '../../../packages/node/src/reporter';
+import { keepHeapSmall } from '../../../packages/runtime/src/frugal-heap';
 import { Link } from '../../../packages/stack/src/ethernet/link';
 import { Output } from '../../../packages/stack/src/ip/output';
 import { FIRST_PORT } from './ports';
@@ -21,6 +22,8 @@ const WRITE_INTERVAL_MS = IS_VIRTUAL ? 600_000 : 20_000;
 /** These befall a packet that has waited, and not the one that a node is working on. */
 const QUEUE_DROPS = ['nd.unresolved', 'nd.queue', 'ip.tentativeSource', 'node.off'];
 
+// In place of the entry point that the product's nodes have.
+if (NAME !== 'controller') keepHeapSmall();
 setFlagsFromString('--expose-gc');
 const collectGarbage = runInNewContext('gc');
 

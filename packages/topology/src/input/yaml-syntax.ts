@@ -21,6 +21,23 @@ function hasFewValues(text: string, report: Report): boolean {
   return true;
 }
 
+const tooMany = (section: string, limit: number): string => `${section}: there are more than the limit of ${limit}`;
+
+/** It takes seconds to reach a section's limit, too. In block style the lines tell the same at once. */
+function hasFewEntries(text: string, report: Report): boolean {
+  for (const [section, limit] of SECTION_LIMITS) {
+    const head = new RegExp(`^${section}: *\\r?\\n(?=( +)\\w)`, 'm').exec(text);
+    if (!head) continue;
+    const rest = text.slice(head.index + head[0].length);
+    const block = rest.slice(0, /^[^\s#]/m.exec(rest)?.index);
+    const entries = block.match(new RegExp(`^${head[1]}[\\w-]+:\\s`, 'gm')) ?? [];
+    if (entries.length <= limit) continue;
+    report.error({ line: text.slice(0, head.index).split('\n').length, column: 1 }, tooMany(section, limit));
+    return false;
+  }
+  return true;
+}
+
 interface Excess {
   readonly offset: number;
   readonly message: string;
@@ -35,7 +52,7 @@ function excessIn(open: readonly CST.Token[]): Excess | undefined {
   const key = top.items.at(-1)?.key;
   const found = CST.isScalar(key) && SECTION_LIMITS.find(([name]) => name === key.source);
   if (!found || !section.items[found[1]]?.key) return undefined;
-  return { offset: key.offset, message: `${found[0]}: there are more than the limit of ${found[1]}` };
+  return { offset: key.offset, message: tooMany(found[0], found[1]) };
 }
 
 /** The library's own steps, so as to stop as soon as a limit is passed. */
@@ -85,7 +102,7 @@ function addressesReadAsKeys(document: Document.Parsed): { offset: number; addre
 
 /** Returns nothing after a syntax error, since what the parser makes of the rest would only mislead. */
 export function parseYaml(text: string, report: Report): ParsedYaml | undefined {
-  if (!hasFewValues(text, report)) return undefined;
+  if (!hasFewValues(text, report) || !hasFewEntries(text, report)) return undefined;
 
   const lineCounter = new LineCounter();
   const positionOf = (offset: number): Position => {
