@@ -51,7 +51,8 @@ export class RouterDiscovery {
   >();
   private formed: LocalAddress[] = [];
   private readonly solicitTimer: Timer;
-  private solicitationsLeft = 0;
+  private solicitationsSent = 0;
+  private mostSolicitations = 0;
 
   /** `mode` may decide advertisement by advertisement, as movement detection does. */
   constructor(
@@ -71,7 +72,8 @@ export class RouterDiscovery {
   solicit(): void {
     const { settings, environment } = this.owner.link;
     if (this.mode === 'ignore' || !settings.solicit) return;
-    this.solicitationsLeft = MAX_RTR_SOLICITATIONS;
+    this.solicitationsSent = 0;
+    this.mostSolicitations = MAX_RTR_SOLICITATIONS;
     this.solicitTimer.start(environment.random.between(0, settings.solicitDelayMs));
   }
 
@@ -90,7 +92,7 @@ export class RouterDiscovery {
     const mode = typeof this.mode === 'function' ? this.mode(advertisement, router) : this.mode;
     if (mode === 'ignore') return;
     const { lifetimeSeconds, preference, options } = advertisement;
-    if (lifetimeSeconds > 0) this.solicitTimer.cancel();
+    if (lifetimeSeconds > 0) this.desist();
     this.takeParameters(advertisement);
     this.owner.neighbours.learn(router, options.sourceLinkAddress, true);
     if (mode !== 'address') {
@@ -115,9 +117,15 @@ export class RouterDiscovery {
     addresses.setLifetimes(local, validMs, lifetimeMs(prefix.preferredSeconds));
   }
 
+  /** RFC 4861 section 6.3.7: the first goes out all the same, since its answer may say more. */
+  private desist(): void {
+    this.mostSolicitations = 1;
+    if (this.solicitationsSent > 0) this.solicitTimer.cancel();
+  }
+
   private sendSolicitation(): void {
     const { link } = this.owner;
-    if (--this.solicitationsLeft > 0) this.solicitTimer.start(RTR_SOLICITATION_INTERVAL_MS);
+    if (++this.solicitationsSent < this.mostSolicitations) this.solicitTimer.start(RTR_SOLICITATION_INTERVAL_MS);
     // RFC 4429 section 3.2: an address that is not proven yet must not enter anyone's neighbour cache.
     const options = this.owner.isAssigned(link.linkLocal) ? { sourceLinkAddress: link.mac } : {};
     link.sendNd({ kind: 'routerSolicitation', options }, link.linkLocal, ALL_ROUTERS);
