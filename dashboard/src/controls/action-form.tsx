@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { ViewProps } from '../view';
-import { type Answers, answerTo, type Field, FORMS } from './forms';
+import { type Answers, answerTo, type Field, type FormName, FORMS } from './forms';
 
 interface ActionFormProps extends ViewProps {
-  readonly name: keyof typeof FORMS;
+  readonly name: FormName;
   readonly perform: (work: () => Promise<string>) => void;
 }
 

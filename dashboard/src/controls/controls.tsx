@@ -5,9 +5,7 @@ import { download } from '../download';
 import type { ViewProps } from '../view';
 import { Tabs } from '../widgets/tabs';
 import { ActionForm } from './action-form';
-import { FORMS } from './forms';
-
-type FormName = keyof typeof FORMS;
+import { type FormName, formsFor } from './forms';
 
 export function Controls({ view }: ViewProps): VNode {
   const [name, setName] = useState<FormName>('Move');
@@ -31,7 +29,7 @@ export function Controls({ view }: ViewProps): VNode {
   return (
     <>
       <div class="bar">
-        <Tabs small label="Actions" names={Object.keys(FORMS) as FormName[]} current={name} choose={choose} />
+        <Tabs small label="Actions" names={formsFor(view)} current={name} choose={choose} />
         <span class="grow" />
         <button type="button" disabled={!view.reachable} onClick={() => perform(save)}>
           Save schedule

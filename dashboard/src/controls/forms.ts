@@ -51,11 +51,13 @@ function valueOf(text = ''): Json | undefined {
 
 const names = (all: readonly { readonly name: string }[]): string[] => all.map(({ name }) => name);
 
+const isFleet = ({ role }: { readonly role: string }): boolean => role === 'fleet';
+
 function ports({ lab }: View, ...kinds: string[]): string[] {
   return kinds.flatMap((wanted) =>
-    lab.nodes.flatMap((node) =>
-      node.interfaces.flatMap(({ name, kind }) => (kind === wanted ? `${node.name}.${name}` : [])),
-    ),
+    lab.nodes
+      .filter((node) => !isFleet(node))
+      .flatMap((node) => node.interfaces.flatMap(({ name, kind }) => (kind === wanted ? `${node.name}.${name}` : []))),
   );
 }
 
@@ -157,13 +159,35 @@ const stopFlow: FormMaker = ({ lab, store }) => ({
 
 const node: FormMaker = ({ lab, selection }, answers) => {
   const field = { label: 'Node', options: names(lab.nodes), preferred: selection?.name };
-  const mobile = lab.nodes.some(({ name, homeAgents }) => name === answerTo(field, answers) && homeAgents.length > 0);
+  const mobile = lab.nodes.some(
+    (one) => one.name === answerTo(field, answers) && one.homeAgents.length > 0 && !isFleet(one),
+  );
   const verbs = ['Stop', 'Start', 'Restart', ...(mobile ? ['Unplug', 'Plug'] : [])];
   return {
     fields: [field],
     buttons: Object.fromEntries(
       verbs.map((verb) => [verb, ({ Node }: Answers) => act({ [verb.toLowerCase()]: Node })]),
     ),
+  };
+};
+
+const fleet: FormMaker = ({ lab, store, selection }, answers) => {
+  const field = { label: 'Fleet', options: names(lab.nodes.filter(isFleet)), preferred: selection?.name };
+  const chosen = lab.nodes.find(({ name }) => name === answerTo(field, answers));
+  const links =
+    chosen?.interfaces.flatMap(({ name }) => store.wiring.ports.at(`${chosen.name}.${name}`, Infinity)?.link ?? []) ??
+    [];
+  return {
+    fields: [
+      field,
+      { label: 'To link', options: links, preferred: links[1] },
+      { label: 'Members', example: 'all' },
+      { label: 'Move rate', example: '100/s' },
+    ],
+    buttons: {
+      'Move at once': (given) => act({ move: given.Fleet, to: given['To link'], count: valueOf(given.Members) }),
+      'Set move rate': (given) => act({ set: given.Fleet, 'move-rate': valueOf(given['Move rate']) ?? '' }),
+    },
   };
 };
 
@@ -174,4 +198,11 @@ export const FORMS = {
   'Start traffic': startFlow,
   'Stop traffic': stopFlow,
   Power: node,
+  Fleet: fleet,
 } as const;
+
+export type FormName = keyof typeof FORMS;
+
+export function formsFor({ lab }: View): FormName[] {
+  return (Object.keys(FORMS) as FormName[]).filter((name) => name !== 'Fleet' || lab.nodes.some(isFleet));
+}

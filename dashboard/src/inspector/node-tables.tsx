@@ -45,7 +45,7 @@ export function NodeTablesView({ view, node }: ViewProps & { readonly node: Node
   const omitted = (live.tables ? live.omittedRows : store.omittedRows.at(node.name, time)) ?? {};
   const sizeOf = (name: string): number => tables[name]!.length + (omitted[name] ?? 0);
   const names = [...new Set([...ORDER, ...Object.keys(tables)])].filter((name) => tables[name]);
-  const current = names.includes(wanted) ? wanted : 'interfaces';
+  const current = [wanted, 'members'].find((name) => names.includes(name)) ?? 'interfaces';
   // A plain binding has BID 0, which is no BID.
   const rows: TableRow[] = tables[current]!.map((row) =>
     row.bid === 0 ? { ...row, bid: undefined, priority: undefined } : row,

@@ -28,6 +28,10 @@ export function Signalling({ view }: ViewProps): VNode {
       (each) => (withRoutine || !each.routine) && !hidden.includes(each.kind) && within(zoom, each) && concerns(each),
     );
   }, [store, store.signals.length, chosen, hidden, withRoutine, zoom]);
+  const kinds = useMemo(() => {
+    const sent = new Set(store.signals.map(({ kind }) => kind));
+    return ALL_KINDS.filter((kind) => sent.has(kind));
+  }, [store, store.signals.length]);
   const lifelinesFor = useMemo(() => {
     const nodes = participants(lab.nodes, messages);
     const byWidth = new Map<number, Lifelines>();
@@ -45,8 +49,9 @@ export function Signalling({ view }: ViewProps): VNode {
         <SpanFilter view={view} />
       </div>
       <div class="bar" role="group" aria-label="Kinds of message">
-        {ALL_KINDS.map((kind) => (
+        {kinds.map((kind) => (
           <button
+            key={kind}
             type="button"
             class="chip"
             title={KINDS[kind].name}

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { slowTest } from '../../support/effort';
+import { fleetLab } from '../../support/fleet';
 import { hasChromium } from '../../support/outside';
 import { train } from '../../support/virtual-lab';
 import {
@@ -75,6 +76,28 @@ describe.skipIf(!hasChromium())('the live dashboard', () => {
     await tab(page, 'Controls');
     const { schedule } = parse((await saved(page, 'Save schedule')).text);
     expect(schedule).toEqual([{ at: expect.any(String), move: 'train.wan0', to: 'cell' }]);
+  });
+
+  slowTest("hands a fleet's members over, and sets their rate of moves", async () => {
+    const { page } = await openLive(fleetLab({ fleet: 'count: 50' }, 'duration: 170s'));
+    await button(page, 'node cars').click();
+    const bound = async () => (await rowsOf(page, 'members of cars')).map((row) => Number(row[3]));
+    await eventually(bound).toEqual([50, 0]);
+    await tab(page, 'Controls');
+    await tab(page, 'Fleet');
+    await page.getByRole('textbox', { name: 'Members' }).fill('20');
+    await button(page, 'Move at once').click();
+    await eventually(() => outcomeOf(page)).toMatch(/cars.* to track/);
+    await tab(page, 'Inspector');
+    await eventually(bound).toEqual([30, 20]);
+
+    await tab(page, 'Controls');
+    await tab(page, 'Fleet');
+    await page.getByLabel('Move rate').fill('7/s');
+    await button(page, 'Set move rate').click();
+    await eventually(() => outcomeOf(page)).toMatch(/7\/s/);
+    await tab(page, 'Inspector');
+    await eventually(bound).not.toEqual([30, 20]);
   });
 
   it("changes a link, joins, starts traffic and stops a node, and shows the controller's refusals", async () => {

@@ -159,6 +159,7 @@ describe.skipIf(!hasChromium())('the report, from a file', () => {
     const { page } = await reportOf(HANDOVER, { colorScheme: 'dark' });
     await page.getByRole('tab', { name: 'Charts' }).press('ArrowRight');
     await page.getByLabel('Filter by node').selectOption('ha');
+    expect(await button(page, 'Shim6').count()).toBe(0);
     for (const kind of ['RS', 'RA', 'DAD', 'NA']) await button(page, kind).press('Space');
     const kinds = async () => (await labelsOf(messages(page))).map((label) => label.split(' ')[2]).join(' ');
     await eventually(kinds).toMatch(/^BU BA( BU BA)+$/);
