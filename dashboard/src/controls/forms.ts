@@ -173,6 +173,12 @@ const node: FormMaker = ({ lab, selection }, answers) => {
 
 const fleet: FormMaker = ({ lab, store, selection }, answers) => {
   const field = { label: 'Fleet', options: names(lab.nodes.filter(isFleet)), preferred: selection?.name };
+  const moves = { label: 'Moves', options: ['at once', 'steadily'] };
+  if (answerTo(moves, answers) === 'steadily')
+    return {
+      fields: [field, moves, { label: 'Rate', example: '100/s' }],
+      buttons: { Set: ({ Fleet, Rate }) => act({ set: Fleet, 'move-rate': valueOf(Rate) ?? '' }) },
+    };
   const chosen = lab.nodes.find(({ name }) => name === answerTo(field, answers));
   const links =
     chosen?.interfaces.flatMap(({ name }) => store.wiring.ports.at(`${chosen.name}.${name}`, Infinity)?.link ?? []) ??
@@ -180,14 +186,11 @@ const fleet: FormMaker = ({ lab, store, selection }, answers) => {
   return {
     fields: [
       field,
+      moves,
       { label: 'To link', options: links, preferred: links[1] },
       { label: 'Members', example: 'all' },
-      { label: 'Move rate', example: '100/s' },
     ],
-    buttons: {
-      'Move at once': (given) => act({ move: given.Fleet, to: given['To link'], count: valueOf(given.Members) }),
-      'Set move rate': (given) => act({ set: given.Fleet, 'move-rate': valueOf(given['Move rate']) ?? '' }),
-    },
+    buttons: { Move: (given) => act({ move: given.Fleet, to: given['To link'], count: valueOf(given.Members) }) },
   };
 };
 

@@ -86,15 +86,16 @@ describe.skipIf(!hasChromium())('the live dashboard', () => {
     await tab(page, 'Controls');
     await tab(page, 'Fleet');
     await page.getByRole('textbox', { name: 'Members' }).fill('20');
-    await button(page, 'Move at once').click();
+    await button(page, 'Move').click();
     await eventually(() => outcomeOf(page)).toMatch(/cars.* to track/);
     await tab(page, 'Inspector');
     await eventually(bound).toEqual([30, 20]);
 
     await tab(page, 'Controls');
     await tab(page, 'Fleet');
-    await page.getByLabel('Move rate').fill('7/s');
-    await button(page, 'Set move rate').click();
+    await page.getByLabel('Moves').selectOption('steadily');
+    await page.getByRole('textbox', { name: 'Rate' }).fill('7/s');
+    await page.keyboard.press('Enter');
     await eventually(() => outcomeOf(page)).toMatch(/7\/s/);
     await tab(page, 'Inspector');
     await eventually(bound).not.toEqual([30, 20]);
