@@ -59,6 +59,7 @@ test('--json prints summary.json and nothing else, and each run gets a folder of
   const { stdout } = await nemolab(['run', 'é lab.yaml', ...VIRTUAL, '--json', '--seed', '9'], cwd);
   expect(stdout).toBe(readFileSync(join(cwd, 'results/é lab-2/summary.json'), 'utf8'));
   expect(JSON.parse(stdout)).toMatchObject({ format: 1, name: 'é lab', runtime: 'virtual', seed: 9, ok: true });
+  expect((await nemolab(['run', 'results/é lab-1/'], cwd)).stdout).toContain('Results are in results/é lab-3\n');
 });
 
 test.each(['run', 'validate'])('%s reports all mistakes at once with status 2, and starts nothing', async (command) => {

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, parse, resolve } from 'node:path';
 import { Complaint, ExitStatus } from './exit-status';
 
@@ -15,11 +15,17 @@ function missingFolders(path: string): string[] {
   return existsSync(path) ? [] : [path, ...missingFolders(dirname(path))];
 }
 
+/** A run of the folder `commute-1` is another run of `commute`. */
+function stemOf(file: string): string {
+  const { name, base } = parse(file);
+  return statSync(file, { throwIfNoEntry: false })?.isDirectory() ? base.replace(/-\d+$/, '') : name;
+}
+
 /** `results/commute-1`, `results/commute-2` and so on. Making it is the test, so two labs never get the same one. */
 function claimNumbered(file: string): ClaimedFolder {
   const above = missingFolders(resolve(RESULTS));
   for (let number = 1; ; number++) {
-    const path = join(RESULTS, `${parse(file).name}-${number}`);
+    const path = join(RESULTS, `${stemOf(file)}-${number}`);
     mkdirSync(RESULTS, { recursive: true });
     try {
       mkdirSync(path);
