@@ -2,7 +2,7 @@ import { type Address, ADDRESS_BYTES, addressBytes, readAddress } from './addres
 
 // The options of Shim6 control messages: RFC 5533 section 5.15 and RFC 5534 section 5.3.
 
-export const ShimOption = {
+const ShimOption = {
   validator: 1,
   locators: 2,
   preferences: 3,

@@ -19,7 +19,7 @@ export const MAX_SHIM_MESSAGE_BYTES = IPV6_MIN_MTU - IPV6_HEADER_BYTES;
 /** Tags are plain numbers, which hold 53 bits. Bitwise operators would cut them to 32. */
 export const CONTEXT_TAGS = 2 ** 47;
 export const ShimErrorCode = { type: 0, option: 1, verification: 2, generation: 3, count: 4 } as const;
-export const REAP_STATES = ['Operational', 'Exploring', 'InboundOk'] as const;
+const REAP_STATES = ['Operational', 'Exploring', 'InboundOk'] as const;
 export type ReapState = (typeof REAP_STATES)[number];
 
 const TYPE_OFFSET = 2;
