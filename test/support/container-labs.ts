@@ -48,6 +48,17 @@ export const twoHosts = (more = {}) => ({
   ...more,
 });
 
+export const smallLoadTest = () => ({
+  duration: '3s',
+  handover: { dad: 0 },
+  links: { core: {}, home: {} },
+  nodes: {
+    ha: { role: 'home-agent', home: 'home', interfaces: { eth0: 'core', eth1: 'home' } },
+    cars: { role: 'fleet', 'home-agent': 'ha', count: 500, ramp: '1000/s', interfaces: { wan0: 'core' } },
+  },
+  expect: ['cars.check.right == 500'],
+});
+
 /** Pins the nodes to those machines in turn. */
 export function pinned(lab, ...machines) {
   const nodes = Object.entries(lab.nodes).map(([name, node], index) => [

@@ -1,8 +1,8 @@
 import { ContainerRuntime } from './docker/container-runtime';
-import { dockerFleet } from './docker/docker-fleet';
+import { dockerLauncher } from './docker/docker-launcher';
 import { ProcessRuntime } from './process/process-runtime';
 import type { Runtime, RuntimeOptions } from './runtime';
-import { swarmFleet } from './swarm/swarm-fleet';
+import { swarmLauncher } from './swarm/swarm-launcher';
 import { VirtualRuntime } from './virtual';
 
 export { prepareImage } from './docker/image';
@@ -14,8 +14,8 @@ export * from './runtime';
 
 export const RUNTIMES = {
   process: (options?: RuntimeOptions): Runtime => new ProcessRuntime(options),
-  docker: (options: RuntimeOptions): Runtime => new ContainerRuntime(dockerFleet, options),
-  swarm: (options: RuntimeOptions): Runtime => new ContainerRuntime(swarmFleet, options),
+  docker: (options: RuntimeOptions): Runtime => new ContainerRuntime(dockerLauncher, options),
+  swarm: (options: RuntimeOptions): Runtime => new ContainerRuntime(swarmLauncher, options),
   virtual: (): Runtime => new VirtualRuntime(),
 } as const;
 

@@ -1,7 +1,15 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { scratch } from '../../support/cli';
-import { expectFailed, expectPassed, pinned, readExample, twoHosts, userOf } from '../../support/container-labs';
+import {
+  expectFailed,
+  expectPassed,
+  pinned,
+  readExample,
+  smallLoadTest,
+  twoHosts,
+  userOf,
+} from '../../support/container-labs';
 import { slowSuite, slowTest } from '../../support/effort';
 import {
   buildImage,
@@ -72,6 +80,10 @@ describe.skipIf(!hasEngine)('docker', () => {
     expect(await remains(user.name, near)).toEqual([]);
   });
 
+  slowTest('a fleet registers with its home agent', async () => {
+    expectPassed(await userOf(near, smallLoadTest()).play('docker'), 'docker', 1);
+  });
+
   test('a container that dies ends the run with status 3', async () => {
     const user = userOf(near, twoHosts());
     const { ended } = await user.underWay('docker');
@@ -99,6 +111,12 @@ slowSuite.skipIf(!hasSwarm)('swarm', () => {
   test('the first example meets its expectations on two machines', async () => {
     const user = userOf(near, spread(readExample('handover.yaml')));
     expectPassed(await user.play('swarm'), 'swarm', 5);
+    await expectGone(user);
+  });
+
+  test('a fleet registers with a home agent on another machine', async () => {
+    const user = userOf(near, spread(smallLoadTest()));
+    expectPassed(await user.play('swarm'), 'swarm', 1);
     await expectGone(user);
   });
 

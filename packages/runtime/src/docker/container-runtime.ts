@@ -3,13 +3,14 @@ import { Clock } from '@nemolab/core';
 import type { Command, SiteSetup } from '@nemolab/node';
 import type { Peer } from '../channel';
 import { clockIdentity } from '../clock-identity';
+import { heapOptions } from '../frugal-heap';
 import { RealTime } from '../real-time';
 import type { Runtime, RuntimeListener, RuntimeOptions, SiteHealth } from '../runtime';
 import { ContainerSite } from './container-site';
 import { causeOf, connectEngine } from './engine';
-import type { Fleet, FleetOrder } from './fleet';
 import { ensureImage } from './image';
 import { Janitor } from './janitor';
+import type { Launcher, LaunchOrder } from './launcher';
 import { MachineClock } from './machine-clock';
 
 const START_TIMEOUT_MS = 60_000;
@@ -17,7 +18,7 @@ const ROUND_MS = 1000;
 /** Rounds are counted, not seconds, so that a controller which was itself held up blames nobody. */
 const SILENT_ROUNDS = 10;
 
-/** Runs each node in a container. Its fleet says where. */
+/** Runs each node in a container. Its launcher says where. */
 export class ContainerRuntime implements Runtime {
   readonly name: string;
   private readonly time = new RealTime(process.hrtime.bigint(), false);
@@ -31,25 +32,29 @@ export class ContainerRuntime implements Runtime {
   private rounds: NodeJS.Timeout | undefined;
 
   constructor(
-    private readonly fleet: Fleet,
+    private readonly launcher: Launcher,
     private readonly options: RuntimeOptions,
   ) {
-    this.name = fleet.name;
+    this.name = launcher.name;
     this.tell = options.tell ?? ((): void => {});
   }
 
   async start(setup: SiteSetup, listener: RuntimeListener): Promise<readonly string[]> {
-    const { fleet, options } = this;
+    const { launcher, options } = this;
     const engine = await connectEngine(this.ending.signal);
-    fleet.check?.(engine);
+    launcher.check?.(engine);
     const image = await ensureImage(engine, this.tell, process.env.NEMOLAB_IMAGE);
 
     const lab = { name: options.lab, id: options.id ?? randomUUID() };
-    const members = setup.nodes.map((config) => ({ config, site: new ContainerSite(config.name, listener) }));
+    const members = setup.nodes.map((config) => ({
+      config,
+      site: new ContainerSite(config.name, listener),
+      args: [...heapOptions([config], setup.nodes), 'node.mjs', config.name],
+    }));
     const order = { engine, lab, image, members, tell: this.tell };
     this.sites = members.map(({ site }) => site);
     this.janitor = new Janitor(lab.id);
-    await fleet.launch(order);
+    await launcher.launch(order);
 
     const peers = await this.meetSites();
     await Promise.all(
@@ -104,12 +109,12 @@ export class ContainerRuntime implements Runtime {
   }
 
   /** A machine that dies closes no connection, so it shows only as silence. */
-  private makeRound(order: FleetOrder): void {
+  private makeRound(order: LaunchOrder): void {
     for (const site of this.sites) {
       site.askTime();
       if (++site.silentRounds !== SILENT_ROUNDS) continue;
       const silence = `has said nothing for ${(SILENT_ROUNDS * ROUND_MS) / 1000} s`;
-      void this.fleet.explainSilence(order, site).then((cause) => site.lose(site.failure(`${silence}: ${cause}`)));
+      void this.launcher.explainSilence(order, site).then((cause) => site.lose(site.failure(`${silence}: ${cause}`)));
     }
     for (const clock of new Set(this.clocks.values())) clock.steer();
   }

@@ -22,6 +22,8 @@ function spawnTrouble({ code = '', message }: NodeJS.ErrnoException): string {
 interface Surroundings {
   readonly labId?: string;
   readonly env?: NodeJS.ProcessEnv;
+  /** For Node itself. */
+  readonly options?: readonly string[];
 }
 
 /** One node's process, as the controller sees it. */
@@ -32,10 +34,10 @@ export class NodeProcess extends RemoteSite {
   /** Resolves when the process has gone, with what that would mean if nobody had asked for it. */
   private readonly gone: Promise<LabFailure>;
 
-  constructor(name: string, listener: RuntimeListener, { labId, env = {} }: Surroundings = {}) {
+  constructor(name: string, listener: RuntimeListener, { labId, env = {}, options = [] }: Surroundings = {}) {
     super(name, listener);
     // An empty environment starts fastest. Its own process group keeps Ctrl-C for the controller, which ends the run.
-    this.child = spawn(process.execPath, [NODE_MAIN, ...(labId ? [labId] : []), name], {
+    this.child = spawn(process.execPath, [...options, NODE_MAIN, ...(labId ? [labId] : []), name], {
       env,
       detached: true,
       stdio: ['ignore', 'pipe', 'pipe', 'pipe'],

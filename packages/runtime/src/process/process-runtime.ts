@@ -1,5 +1,6 @@
 import { Clock } from '@nemolab/core';
 import type { Command, NodeConfig, SiteSetup } from '@nemolab/node';
+import { heapOptions } from '../frugal-heap';
 import { commandEnvironment } from '../linux/namespace';
 import { RealTime } from '../real-time';
 import type { Runtime, RuntimeListener, RuntimeOptions, SiteHealth } from '../runtime';
@@ -38,7 +39,8 @@ export class ProcessRuntime implements Runtime {
     const sites = shareOut(lab.nodes, nodesPerProcess).map((configs) => {
       const nodes = configs.map(({ name }) => name);
       const name = nodes.length > 1 ? `${nodes[0]}..${nodes.at(-1)}` : nodes[0]!;
-      const child = new NodeProcess(name, listener, { labId: id, env: configs[0]!.linux && commandEnvironment() });
+      const env = configs[0]!.linux && commandEnvironment();
+      const child = new NodeProcess(name, listener, { labId: id, env, options: heapOptions(configs, lab.nodes) });
       this.processes.push(child);
       for (const node of nodes) this.byNode.set(node, child);
       return { child, configs, nodes };

@@ -1,7 +1,7 @@
 import { Channel, type FromSite, type ToSite } from '../channel';
 import { startAttached } from './attached-container';
 import { attempt, engineTrouble } from './engine';
-import type { Fleet } from './fleet';
+import type { Launcher } from './launcher';
 import { inLanes } from './in-lanes';
 import { dockerName, labelsOf } from './labels';
 import { prepareLinux, type Refit } from './linux-container';
@@ -10,7 +10,7 @@ import { prepareLinux, type Refit } from './linux-container';
 const BRIDGE_MTU = 9100;
 
 /** A container for each node on one engine. Its channel is its standard input and output. */
-export const dockerFleet: Fleet = {
+export const dockerLauncher: Launcher = {
   name: 'docker',
 
   async launch({ engine, lab, image, members, tell }) {
@@ -27,12 +27,12 @@ export const dockerFleet: Fleet = {
         Options: { 'com.docker.network.driver.mtu': String(BRIDGE_MTU) },
       }),
     );
-    await inLanes(members, async ({ site }, index) => {
+    await inLanes(members, async ({ site, args }, index) => {
       const { stream, ended } = await attempt(`node '${site.name}' could not be started`, () =>
         startAttached(engine, {
           name: dockerName(lab, index + 1, site.name),
           image,
-          args: ['node.mjs', site.name],
+          args,
           labels: labelsOf(lab, site.name),
           network,
           refit: refits.get(site.name),

@@ -3,7 +3,7 @@ import { Channel } from '../channel';
 import { startAttached } from '../docker/attached-container';
 import type { ContainerSite } from '../docker/container-site';
 import { attempt, engineName, engineTrouble } from '../docker/engine';
-import type { Fleet, FleetOrder } from '../docker/fleet';
+import type { Launcher, LaunchOrder } from '../docker/launcher';
 import { inLanes } from '../docker/in-lanes';
 import { dockerName, labelsOf } from '../docker/labels';
 import { LabFailure } from '../runtime';
@@ -21,7 +21,7 @@ const PLACEMENT_TIMEOUT_MS = 300_000;
 const VERDICT_WAIT_MS = 3000;
 
 /** Returns its address on the overlay. */
-async function startRelay(order: FleetOrder, network: string): Promise<string> {
+async function startRelay(order: LaunchOrder, network: string): Promise<string> {
   const { engine, lab, image, members } = order;
   const sites = new Map(members.map(({ site }) => [site.name, site]));
   const { container, stream, ended } = await startAttached(engine, {
@@ -44,7 +44,7 @@ async function startRelay(order: FleetOrder, network: string): Promise<string> {
   return (await container.inspect()).NetworkSettings.Networks[network]!.IPAddress;
 }
 
-async function troubleOf(order: FleetOrder, survey: Survey, site: ContainerSite): Promise<string | undefined> {
+async function troubleOf(order: LaunchOrder, survey: Survey, site: ContainerSite): Promise<string | undefined> {
   const { config } = order.members.find((member) => member.site === site)!;
   const trouble = taskTrouble(survey, site.name, order.image, config.machine);
   const task = survey.taskOf(site.name);
@@ -53,7 +53,7 @@ async function troubleOf(order: FleetOrder, survey: Survey, site: ContainerSite)
   return trouble;
 }
 
-async function explainEnd(order: FleetOrder, site: ContainerSite): Promise<string> {
+async function explainEnd(order: LaunchOrder, site: ContainerSite): Promise<string> {
   const { engine, lab } = order;
   for (const untilMs = performance.now() + VERDICT_WAIT_MS; performance.now() < untilMs; await sleep(POLL_MS)) {
     if (engine.abortSignal.aborted) break;
@@ -66,7 +66,7 @@ async function explainEnd(order: FleetOrder, site: ContainerSite): Promise<strin
 }
 
 /** A task that runs may still fail to reach the relay, so this waits until each has spoken. */
-async function awaitTasks(order: FleetOrder): Promise<void> {
+async function awaitTasks(order: LaunchOrder): Promise<void> {
   const sites = order.members.map(({ site }) => site);
   for (const untilMs = performance.now() + PLACEMENT_TIMEOUT_MS; ; await sleep(POLL_MS)) {
     const awaited = sites.find((site) => !site.hasSpoken);
@@ -84,7 +84,7 @@ async function awaitTasks(order: FleetOrder): Promise<void> {
 }
 
 /** A service for each node. Swarm places them, and its overlay network carries the links. */
-export const swarmFleet: Fleet = {
+export const swarmLauncher: Launcher = {
   name: 'swarm',
 
   check({ info: { Swarm } }) {
@@ -110,10 +110,9 @@ export const swarmFleet: Fleet = {
       }),
     );
     const relay = await attempt("the lab's relay container could not be started", () => startRelay(order, network));
-    await inLanes(members, ({ config: { name: node, machine } }, index) => {
+    await inLanes(members, ({ config: { name: node, machine }, args }, index) => {
       const name = dockerName(lab, index + 1, node);
-      const args = ['node.mjs', node, relay];
-      const spec = serviceSpec({ name, image, args, labels: labelsOf(lab, node), network, machine });
+      const spec = serviceSpec({ name, image, args: [...args, relay], labels: labelsOf(lab, node), network, machine });
       return attempt(`node '${node}' could not be started`, () => engine.docker.createService({}, spec));
     });
     await attempt("cannot follow the lab's tasks", () => awaitTasks(order));
