@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { expect, test } from 'vitest';
@@ -19,8 +19,11 @@ test('in every example, nothing keeps the stack of a node that has restarted', a
     const stacks = nodes.map((node) => new WeakRef(lab.site.node(node).stack));
     for (const node of nodes) lab.act({ kind: 'restart', node });
     lab.advance(100);
-    await nextTurn();
-    collectGarbage();
+    // V8's compiler threads may hold an object for a moment. The lab's clock stands still, so a leak stays.
+    for (let tries = 0; tries < 30 && stacks.some((stack) => stack.deref()); tries++) {
+      await sleep(100);
+      collectGarbage();
+    }
     kept.push(...nodes.filter((_, index) => stacks[index].deref()).map((node) => `${name}: ${node}`));
     expect(lab.site.node(nodes[0])).toBeDefined();
   }
