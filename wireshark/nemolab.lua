@@ -150,7 +150,7 @@ do
   local PORTS = { 11233, 11234 }
   local VERSION, HEADER_BYTES, MAX_RECORDS, UNKNOWN = 1, 28, 16, 0xffffffff
   local NMRL, TRAFFIC_ADVERT = 1, 2
-  local ROUTER, UPLINK, DUTY, TRAFFIC, SIGNATURE = 1, 2, 3, 4, 255
+  local PADDING, ROUTER, UPLINK, DUTY, TRAFFIC, SIGNATURE = 0, 1, 2, 3, 4, 255
   local KINDS = { [NMRL] = "NMRL", [TRAFFIC_ADVERT] = "Traffic" }
   local OPERATIONS = { "ADD", "DEL" }
   local PROTOCOLS = { [6] = "TCP", [17] = "UDP", [58] = "ICMPv6" }
@@ -163,6 +163,7 @@ do
   }
 
   local RECORDS = {
+    [PADDING] = { name = "Padding", bytes = 0 },
     [ROUTER] = {
       name = "Router",
       bytes = 56,

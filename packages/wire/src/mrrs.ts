@@ -13,7 +13,7 @@ export const ADVERT_SIGNATURE_BYTES = 16;
 const VERSION = 1;
 const HEADER_BYTES = 28;
 const Kind = { nmrl: 1, traffic: 2 } as const;
-const RecordType = { router: 1, uplink: 2, duty: 3, traffic: 4, signature: 255 } as const;
+const RecordType = { padding: 0, router: 1, uplink: 2, duty: 3, traffic: 4, signature: 255 } as const;
 const RECORD_BYTES: ReadonlyMap<number, number> = new Map([
   [RecordType.router, 56],
   [RecordType.uplink, 34],
@@ -223,6 +223,8 @@ export function encodeAdvert(advert: Advert, sign?: (signed: Buffer) => Buffer):
           ...advert.uplinks.map((uplink) => record(RecordType.uplink, uplink, writeUplink)),
           ...(advert.duty ? [record(RecordType.duty, advert.duty, writeDuty)] : []),
         ];
+  // Wireshark takes a bare header for E100 encapsulation, and calls it malformed.
+  if (records.length === 0) records.push(Buffer.of(RecordType.padding, 0));
   const signed = Buffer.concat([header, ...records]);
   if (!sign) return signed;
   return Buffer.concat([

@@ -38,6 +38,14 @@ function expectFields(advert, wanted, port) {
   expect(read(captureOf([advert], port), Object.keys(all))).toEqual([all]);
 }
 
+test.skipIf(!hasTshark())('an advert of no traffic is whole to tshark, with our dissector or without', () => {
+  const empty = encodeAdvert({ ...TRAFFIC, traffic: [] });
+  expect(tshark(captureOf([empty], TRAFFIC_PORT), '', ['frame.protocols', COMPLAINTS])).toEqual([
+    { 'frame.protocols': 'eth:ethertype:ipv6:udp:data', [COMPLAINTS]: '' },
+  ]);
+  expectFields(empty, { 'mrrs.record.type': '0', 'mrrs.record.length': '0' }, TRAFFIC_PORT);
+});
+
 describe.skipIf(!hasTshark())('tshark with our dissector', () => {
   test('shows each field of an NMRL advert, and leaves out those that are unknown', () => {
     const signed = encodeAdvert(NMRL, () => samples.SIGNATURE);
