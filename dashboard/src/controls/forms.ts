@@ -171,7 +171,7 @@ const node: FormMaker = ({ lab, selection }, answers) => {
   };
 };
 
-const fleet: FormMaker = ({ lab, store, selection }, answers) => {
+const fleet: FormMaker = ({ lab, store, selection }, answers): Form => {
   const field = { label: 'Fleet', options: names(lab.nodes.filter(isFleet)), preferred: selection?.name };
   const moves = { label: 'Moves', options: ['at once', 'steadily'] };
   if (answerTo(moves, answers) === 'steadily')

@@ -1,5 +1,5 @@
 import type { EthernetInterface, RouteQuery, Stack, Verdict } from '@nemolab/stack';
-import type { Address, EgressStatus, Packet } from '@nemolab/wire';
+import type { Address, EgressStatus } from '@nemolab/wire';
 import type { MobileNode } from '../mipv6/mobile-node';
 import type { Path } from '../mipv6/path';
 import { EgressQueue } from './egress-queue';
