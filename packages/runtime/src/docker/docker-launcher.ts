@@ -1,10 +1,11 @@
 import { Channel, type FromSite, type ToSite } from '../channel';
 import { startAttached } from './attached-container';
 import { attempt, engineTrouble } from './engine';
-import type { Launcher } from './launcher';
 import { inLanes } from './in-lanes';
 import { dockerName, labelsOf } from './labels';
+import type { Launcher } from './launcher';
 import { prepareLinux, type Refit } from './linux-container';
+import { makeNetwork } from './network';
 
 /** Holds the largest frame of any link with its headers, so that nothing is fragmented. */
 const BRIDGE_MTU = 9100;
@@ -17,15 +18,8 @@ export const dockerLauncher: Launcher = {
     const refits = new Map<string, Refit>();
     for (const { config } of members)
       if (config.linux) refits.set(config.name, await prepareLinux(engine, config, tell));
-    const network = dockerName(lab);
-    await attempt("cannot make the lab's network", () =>
-      engine.docker.createNetwork({
-        Name: network,
-        Driver: 'bridge',
-        Internal: true,
-        Labels: labelsOf(lab),
-        Options: { 'com.docker.network.driver.mtu': String(BRIDGE_MTU) },
-      }),
+    const network = await attempt("cannot make the lab's network", () =>
+      makeNetwork(engine, lab, { Driver: 'bridge' }, BRIDGE_MTU),
     );
     await inLanes(members, async ({ site, args }, index) => {
       const { stream, ended } = await attempt(`node '${site.name}' could not be started`, () =>

@@ -3,9 +3,10 @@ import { Channel } from '../channel';
 import { startAttached } from '../docker/attached-container';
 import type { ContainerSite } from '../docker/container-site';
 import { attempt, engineName, engineTrouble } from '../docker/engine';
-import type { Launcher, LaunchOrder } from '../docker/launcher';
 import { inLanes } from '../docker/in-lanes';
 import { dockerName, labelsOf } from '../docker/labels';
+import type { Launcher, LaunchOrder } from '../docker/launcher';
+import { makeNetwork } from '../docker/network';
 import { LabFailure } from '../runtime';
 import { Survey } from './cluster';
 import type { FromRelay, ToRelay } from './relay-protocol';
@@ -98,16 +99,8 @@ export const swarmLauncher: Launcher = {
 
   async launch(order) {
     const { engine, lab, image, members } = order;
-    const network = dockerName(lab);
-    await attempt("cannot make the lab's overlay network", () =>
-      engine.docker.createNetwork({
-        Name: network,
-        Driver: 'overlay',
-        Attachable: true,
-        Internal: true,
-        Labels: labelsOf(lab),
-        Options: { 'com.docker.network.driver.mtu': String(OVERLAY_MTU) },
-      }),
+    const network = await attempt("cannot make the lab's overlay network", () =>
+      makeNetwork(engine, lab, { Driver: 'overlay', Attachable: true }, OVERLAY_MTU),
     );
     const relay = await attempt("the lab's relay container could not be started", () => startRelay(order, network));
     await inLanes(members, ({ config: { name: node, machine }, args }, index) => {
