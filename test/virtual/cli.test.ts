@@ -25,6 +25,15 @@ test('an example that is named as in a clone is pointed to', async () => {
   expect(existsSync(join(cwd, /The example of that name is (.*)/.exec(stderr)[1]))).toBe(true);
 });
 
+test.each([
+  [['bus.yml'], 'Did you mean bus.yaml?'],
+  [['bus'], 'Did you mean bus.yaml?'],
+  [[], "write an example with 'nemolab init'"],
+])('a topology that is not there gets advice: %j', async (file, advice) => {
+  const { status, stderr } = await nemolab(['validate', ...file], scratch({ 'bus.yaml': '' }));
+  expect({ status, stderr }).toEqual({ status: 2, stderr: expect.stringContaining(advice) });
+});
+
 test('init writes a file that validate and run find by themselves, and never overwrites it', async () => {
   const cwd = scratch();
   expect((await nemolab(['init'], cwd)).status).toBe(0);

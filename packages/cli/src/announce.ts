@@ -30,7 +30,9 @@ export function offerReport(folder: string): void {
 /** Tells the user how a lab ended. With `json`, standard output holds the summary alone. */
 export function announce({ summary, layout, folder, json, strict }: Announcement): void {
   const { unsettled, fidelity, outcome, duration, error } = summary;
-  console.log(json ? JSON.stringify(summary, null, 2) : resultsText(summary, layout));
+  if (json) console.log(JSON.stringify(summary, null, 2));
+  // A lab that failed to start has only its cause to show.
+  else if (duration > 0 || outcome !== 'failed') console.log(resultsText(summary, layout));
   if (duration > 0) warnOfUnsettled(unsettled);
   if (outcome === 'failed') console.error(`nemolab: ${error}`);
   else for (const problem of fidelity.problems) console.error(`${strict ? 'error' : 'warning'}: fidelity: ${problem}`);

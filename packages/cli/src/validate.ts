@@ -1,7 +1,7 @@
 import { unmetNeeds } from '@nemolab/runtime';
 import { formatDiagnostic, loadTopology, locate, type Plan } from '@nemolab/topology';
-import { pointToExample } from './examples';
 import { ExitStatus } from './exit-status';
+import { adviseIfMissing } from './missing-file';
 import type { StartOptions } from './options';
 
 export type ValidateOptions = Pick<StartOptions, 'runtime' | 'set'>;
@@ -18,7 +18,7 @@ export function loadOrComplain(file: string, { runtime, set }: ValidateOptions):
   const errors = loaded.ok ? locate(loaded.plan, unmetNeeds(loaded.plan.nodes, runtime), file) : loaded.errors;
   if (loaded.ok && errors.length === 0) return loaded.plan;
   for (const error of errors) console.error(formatDiagnostic(error));
-  pointToExample(file);
+  adviseIfMissing(file);
   return undefined;
 }
 

@@ -11,4 +11,4 @@ export * from './plan';
 export { guessQuantity, type Quantity } from './schema/quantity';
 export { topologyJsonSchema } from './schema/topology';
 export { formatTime, parsePercent, parseTime } from './schema/units';
-export { quote, unknown } from './wording';
+export { closest, quote, unknown } from './wording';

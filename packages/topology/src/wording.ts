@@ -1,6 +1,6 @@
 import { distance } from 'fastest-levenshtein';
 
-const MAX_LISTED = 16;
+const MAX_LISTED = 20;
 const MAX_QUOTED_LENGTH = 80;
 
 /** What other emulators and tools call our keys. */
@@ -12,6 +12,9 @@ const OTHER_WORDS: ReadonlyMap<string, string> = new Map(
     from: ['src', 'source'],
     to: ['dst', 'destination'],
     role: ['kind', 'type'],
+    schedule: ['events', 'actions', 'timeline'],
+    traffic: ['flows'],
+    expect: ['expectations', 'assert', 'checks'],
   }).flatMap(([ours, theirs]) => theirs.map((word) => [word, ours] as const)),
 );
 

@@ -84,6 +84,15 @@ describe('bad files', () => {
     [`${LAB}x-a: &a [*a]`, "17:10: unknown anchor 'a'; put &a on a value that ends before this"],
     [`${LAB}traffic: !include more.yaml`, "17:19: YAML tags such as '!include' are not supported; remove it"],
     ['# nothing', "1:1: the file is empty; a topology needs 'duration', 'links' and 'nodes'"],
+    [`${LAB}events: []`, "17:1: unknown key 'events'; did you mean 'schedule'?"],
+    [
+      `${LAB}schedule: { at: 1s, cut: wifi }`,
+      "17:11: schedule: expected a list, but found a map; start each entry with '- '",
+    ],
+    [
+      'duration: 1s\nlinks: { lan }\nnodes: { a: { role: host, interfaces: [lan] } }',
+      '3:39: interfaces: expected a map such as { eth0: LINK }, but found a list',
+    ],
     ['- a', '1:1: topology: expected a map, but found a list'],
     [
       LAB.replace('duration: 30s', 'seed: 1'),

@@ -41,6 +41,7 @@ slowTest('a missing engine is named, with status 3', async () => {
   const absent = { env: { DOCKER_HOST: `unix://${join(scratch(), 'none.sock')}` } };
   const message = /cannot reach the Docker engine at unix:.*none\.sock: .*ENOENT.*start one/;
   expectFailed(await userOf(absent, twoHosts()).play('docker'), message);
+  expect((await userOf(absent, twoHosts()).run('run', '--runtime', 'docker')).stdout).toMatch(/^Results are in .*\n$/);
   expectFailed(await userOf(absent, twoHosts()).run('up', '--runtime', 'swarm'), message);
 });
 

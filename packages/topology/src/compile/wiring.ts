@@ -20,7 +20,8 @@ export function checkDirections(link: Link, place: Place, network: Network): voi
   const routers = routersOn(link);
   if (routers.length === 1) return;
   const has = routers.length === 0 ? 'no router' : `the routers ${listOf(routers, 'and')}`;
-  const fix = "give the link 'router: NODE' to say whose frames go down";
+  const naming = "give the link 'router: NODE' to say whose frames go down";
+  const fix = routers.length === 0 ? `give a router an interface on it, or ${naming}` : naming;
   place.at(key).key.error(`'${key}' is ambiguous, as link '${link.name}' has ${has}; ${fix}`);
 }
 

@@ -58,9 +58,12 @@ const placingKeys = {
 };
 
 const commonKeys = {
-  interfaces: z
-    .record(name, z.union([linkName, networkInterface]).nullable())
-    .meta({ id: 'interfaces', description: "Interfaces by name, each a link's name or a map." }),
+  interfaces: withHints(
+    z
+      .record(name, z.union([linkName, networkInterface]).nullable())
+      .meta({ id: 'interfaces', description: "Interfaces by name, each a link's name or a map." }),
+    { wanted: 'a map such as { eth0: LINK }' },
+  ),
   handover: nodeHandover.nullish().describe('Hand-over settings for this node.'),
   routes: z.array(route).nullish().describe('Static routes. They replace computed ones for the same prefix.'),
   machine: machineName.optional().describe('Under the swarm runtime: the host name of the machine that it runs on.'),

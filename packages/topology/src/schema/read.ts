@@ -48,7 +48,8 @@ function read(schema: Schema, place: Place, label: string): unknown {
   const [form] = forms;
   if (!form) {
     const found = kind === 'text' ? quote(place.text) : kind === 'empty' ? 'nothing' : `a ${kind}`;
-    place.error(`${label}: expected ${wanted(inner)}, but found ${found}`);
+    const cure = kind === 'map' && inner instanceof z.ZodArray ? "; start each entry with '- '" : '';
+    place.error(`${label}: expected ${wanted(inner)}, but found ${found}${cure}`);
     return undefined;
   }
   const { tag, verb } = hintsOf(inner);
