@@ -10,6 +10,7 @@ import { addCapacityCommand } from './load/capacity-command';
 import { DEFAULT_FILE, runtimeOption, setOption, withStartOptions } from './options';
 import { reportError } from './report-error';
 import type { RunOptions } from './run';
+import { guardStandardStreams } from './standard-streams';
 import { tellUser } from './tell-user';
 import type { ValidateOptions } from './validate';
 
@@ -86,8 +87,7 @@ addConformanceCommand(program);
 addLabCommands(program.commandsGroup('Live labs:'));
 addActionCommands(program.commandsGroup('Changing a live lab:'));
 
-// A closed pipe is the reader's choice, and no reason to lose a run.
-for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+guardStandardStreams();
 process.on('uncaughtException', (error) => process.exit(reportError(error)));
 try {
   await program.parseAsync();
