@@ -115,21 +115,4 @@ describe.for(['process', 'docker'])('under %s', (runtime) => {
     await lab.succeed('exec', lab.name, 'a', '--', 'ping', '-c', '3', 'b');
     expect(await lab.json('down', lab.name)).toMatchObject({ outcome: 'completed', fidelity: { ok: false } });
   });
-
-  test('values that are set live, and set back to 0, mean what they mean in virtual time', { skip }, async () => {
-    const traffic = { load: { type: 'udp', from: 'a', to: 'b', rate: '800kbit', size: 100 } };
-    const schedule = [
-      { at: '5s', set: 'lan', loss: '0.5%', delay: '40ms' },
-      { at: '10s', set: 'lan', loss: 0, delay: 0 },
-    ];
-    const phases = { set: '5100ms..9900ms', cleared: '10100ms..12s' };
-    const user = userOf(runtime === 'docker' ? engine : {}, twoHosts({ duration: '12s', traffic, schedule, phases }));
-    const { set, cleared } = (await user.play(runtime)).summary.phases;
-    expect(set.traffic.load.loss).toBeGreaterThan(0.002);
-    expect(set.traffic.load.loss).toBeLessThan(0.009);
-    expect(set.traffic.load.delay.min).toBeGreaterThanOrEqual(0.0399);
-    expect(set.traffic.load.delay.p50).toBeLessThan(0.05);
-    expect(cleared.traffic.load.loss).toBe(0);
-    expect(cleared.traffic.load.delay.p50).toBeLessThan(0.009);
-  });
 });

@@ -38,12 +38,15 @@ export function shortJoin() {
   };
 }
 
+export const hostsOnLan = (names) =>
+  Object.fromEntries(names.map((name) => [name, { role: 'host', interfaces: { eth0: 'lan' } }]));
+
 /** Two hosts that are ready at once. */
 export const twoHosts = (more = {}) => ({
   duration: '10min',
   handover: { dad: 0 },
   links: { lan: { delay: '10ms' } },
-  nodes: { a: { role: 'host', interfaces: { eth0: 'lan' } }, b: { role: 'host', interfaces: { eth0: 'lan' } } },
+  nodes: hostsOnLan(['a', 'b']),
   traffic: { probe: { type: 'ping', from: 'a', to: 'b', interval: '100ms' } },
   ...more,
 });

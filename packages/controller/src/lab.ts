@@ -108,6 +108,7 @@ export class Lab {
     this.operator = new Operator({
       topology,
       conductor,
+      failure: () => this.failure,
       timekeeper,
       feed,
       description,

@@ -7,6 +7,8 @@ const APPROACH_MS = 1;
 const NAP_MS = 0.2;
 /** A nap lasts about this much longer than asked, so the last stretch is spent awake. */
 const OVERSLEEP_MS = 0.08;
+/** A site that has fallen behind must still hear the controller, and report: a pipe takes 64 KiB in each turn. */
+const LONGEST_TURN_MS = 10;
 const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 /** As fast as NTP slews, and ten times what quartz drifts. */
 const SLEW_RATE = 0.0005;
@@ -114,11 +116,12 @@ export class RealTime implements TimeSource {
     // Only what is due by now, so that timers which set timers cannot starve the sockets.
     const limitMs = this.now();
     try {
-      while (!this.stopped) {
+      for (let nowMs = limitMs; !this.stopped && nowMs - limitMs < LONGEST_TURN_MS;) {
         const { queue, laxQueue } = this;
         const timer = (laxQueue.nextDueMs < queue.nextDueMs ? laxQueue : queue).takeDue(limitMs);
         if (!timer) break;
-        this.lateness.note(timer.dueMs, this.hold());
+        nowMs = this.hold();
+        this.lateness.note(timer.dueMs, nowMs);
         timer.fire();
       }
       this.beforeRest?.();

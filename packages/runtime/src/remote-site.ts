@@ -9,6 +9,8 @@ type Reply = Exclude<FromSite, { kind: 'report' | 'answer' | 'failed' }>;
 
 /** A node in another process, as the controller sees it, whatever carries their messages. */
 export abstract class RemoteSite {
+  /** How many rounds of the watch have passed since it said anything. */
+  silentRounds = 0;
   /** The latest of each kind, since one may come before anybody waits for it. */
   private readonly replies = new Map<Reply['kind'], Reply>();
   /** A failed start leaves its wait open while the next one begins. */
@@ -25,6 +27,7 @@ export abstract class RemoteSite {
   abstract send(message: ToSite): void;
 
   receive(message: FromSite): void {
+    this.silentRounds = 0;
     if (message.kind === 'report') return this.listener.report(this.name, reportFromText(message.report));
     if (message.kind === 'answer') return this.listener.answer(message.id, message.answer);
     if (message.kind === 'failed') return this.lose(new LabFailure(`node '${this.name}' ${message.words}`));

@@ -1,3 +1,4 @@
+import { Clock } from '@nemolab/core';
 import { afterEach, expect, test, vi } from 'vitest';
 import { ClockEstimate } from '../src/docker/clock-estimate';
 import { RealTime } from '../src/real-time';
@@ -31,4 +32,15 @@ test.each([2n, -2n])('a clock that is steered by %d ms gets there without a jump
     expect(Math.abs(time.now() - lastMs - 100)).toBeLessThan(0.051);
   }
   expect(time.now() - startMs).toBeCloseTo(10_000 - Number(shiftMs), 6);
+});
+
+test('a backlog of timers leaves turns for the sockets, and keeps its order', async () => {
+  let ownMs = 0;
+  vi.spyOn(performance, 'now').mockImplementation(() => ownMs);
+  const clock = new Clock(new RealTime(process.hrtime.bigint(), false));
+  const fired = [];
+  for (let number = 0; number < 100; number++) clock.at(number - 1000, () => (fired.push(number), (ownMs += 1)));
+  await new Promise(setImmediate);
+  expect(fired.length).toSatisfy((count) => count > 5 && count < 15);
+  await expect.poll(() => fired).toEqual([...Array(100).keys()]);
 });

@@ -15,6 +15,8 @@ export interface OperatorOptions {
   readonly topology: () => LiveTopology;
   /** Refuses unless the lab is running. */
   readonly conductor: () => Conductor;
+  /** Why the lab has failed, if it has. */
+  readonly failure: () => Error | undefined;
   readonly timekeeper: Timekeeper;
   readonly feed: Feed;
   readonly description: LabDescription;
@@ -46,7 +48,7 @@ export class Operator {
     const { value: actions, warnings } = accepted(topology.action(fields, atMs));
     for (const action of actions) conductor.play(action);
     this.script.addAction(fields, atMs);
-    await this.options.timekeeper.reach(conductor.justAfter(atMs));
+    await this.takeEffect(conductor, atMs);
     return { time: seconds(atMs), text: actions.map(({ text }) => text).join('; '), warnings };
   }
 
@@ -68,7 +70,7 @@ export class Operator {
     conductor.stopFlow(stopped, atMs);
     this.script.stopFlow(name, atMs);
     const description = this.update(stopped);
-    await this.options.timekeeper.reach(conductor.justAfter(atMs));
+    await this.takeEffect(conductor, atMs);
     return description;
   }
 
@@ -79,6 +81,13 @@ export class Operator {
     const atMs = conductor.nextActionMs();
     if (atMs >= topology.plan.durationMs) throw new Refused('state', 'the lab is about to end');
     return { topology, conductor, atMs };
+  }
+
+  /** The wait also ends when a site is lost, and then the change has not reached every node. */
+  private async takeEffect(conductor: Conductor, atMs: number): Promise<void> {
+    await this.options.timekeeper.reach(conductor.justAfter(atMs));
+    const failure = this.options.failure();
+    if (failure) throw new Refused('state', `the lab has failed: ${failure.message}`);
   }
 
   private update(flow: FlowConfig): FlowDescription {

@@ -6,6 +6,7 @@ import { clockIdentity } from '../clock-identity';
 import { heapOptions } from '../frugal-heap';
 import { RealTime } from '../real-time';
 import type { Runtime, RuntimeListener, RuntimeOptions, SiteHealth } from '../runtime';
+import { loseToSilence, newlySilent, ROUND_MS } from '../silence';
 import { ContainerSite } from './container-site';
 import { causeOf, connectEngine } from './engine';
 import { ensureImage } from './image';
@@ -14,9 +15,7 @@ import type { Launcher, LaunchOrder } from './launcher';
 import { MachineClock } from './machine-clock';
 
 const START_TIMEOUT_MS = 60_000;
-const ROUND_MS = 1000;
-/** Rounds are counted, not seconds, so that a controller which was itself held up blames nobody. */
-const SILENT_ROUNDS = 10;
+const SILENCE_MS = 10_000;
 
 /** Runs each node in a container. Its launcher says where. */
 export class ContainerRuntime implements Runtime {
@@ -110,12 +109,9 @@ export class ContainerRuntime implements Runtime {
 
   /** A machine that dies closes no connection, so it shows only as silence. */
   private makeRound(order: LaunchOrder): void {
-    for (const site of this.sites) {
-      site.askTime();
-      if (++site.silentRounds !== SILENT_ROUNDS) continue;
-      const silence = `has said nothing for ${(SILENT_ROUNDS * ROUND_MS) / 1000} s`;
-      void this.launcher.explainSilence(order, site).then((cause) => site.lose(site.failure(`${silence}: ${cause}`)));
-    }
+    for (const site of this.sites) site.askTime();
+    for (const site of newlySilent(this.sites, SILENCE_MS))
+      void this.launcher.explainSilence(order, site).then((cause) => loseToSilence(site, SILENCE_MS, cause));
     for (const clock of new Set(this.clocks.values())) clock.steer();
   }
 }

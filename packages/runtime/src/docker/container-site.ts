@@ -6,8 +6,6 @@ import { LabFailure } from '../runtime';
 export class ContainerSite extends RemoteSite {
   /** The host name of its engine. */
   machine = '';
-  /** How many rounds of the watch have passed since it said anything. */
-  silentRounds = 0;
   hasSpoken = false;
   deliver: ((message: ToSite) => void) | undefined;
   onTime: ((askedNs: bigint, nowNs: bigint) => void) | undefined;
@@ -23,7 +21,6 @@ export class ContainerSite extends RemoteSite {
 
   override receive(message: FromSite): void {
     this.hasSpoken = true;
-    this.silentRounds = 0;
     if (message.kind === 'time') this.onTime?.(BigInt(message.askedNs), BigInt(message.nowNs));
     super.receive(message);
   }

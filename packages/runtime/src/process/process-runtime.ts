@@ -4,9 +4,12 @@ import { heapOptions } from '../frugal-heap';
 import { commandEnvironment } from '../linux/namespace';
 import { RealTime } from '../real-time';
 import type { Runtime, RuntimeListener, RuntimeOptions, SiteHealth } from '../runtime';
+import { loseToSilence, newlySilent, ROUND_MS } from '../silence';
 import { NodeProcess } from './node-process';
 
 const START_TIMEOUT_MS = 60_000;
+/** A process that dies is noticed at once. This is for one that hangs, so it is generous to one that is only slow. */
+const SILENCE_MS = 30_000;
 
 /** In the file's order, where neighbours tend to stand together. */
 function shareOut(nodes: readonly NodeConfig[], perProcess: number): NodeConfig[][] {
@@ -31,6 +34,7 @@ export class ProcessRuntime implements Runtime {
   readonly leadMs = 200;
   private readonly processes: NodeProcess[] = [];
   private readonly byNode = new Map<string, NodeProcess>();
+  private rounds: NodeJS.Timeout | undefined;
 
   constructor(private readonly options: Partial<RuntimeOptions> = {}) {}
 
@@ -59,6 +63,10 @@ export class ProcessRuntime implements Runtime {
         return child.expect('ready', START_TIMEOUT_MS);
       }),
     );
+    this.rounds = setInterval(() => {
+      for (const child of newlySilent(this.processes, SILENCE_MS))
+        loseToSilence(child, SILENCE_MS, 'its process is stopped or overloaded');
+    }, ROUND_MS);
     return this.processes.map(({ name }) => name);
   }
 
@@ -69,6 +77,7 @@ export class ProcessRuntime implements Runtime {
 
   async stop(): Promise<readonly SiteHealth[]> {
     this.time.stop();
+    clearInterval(this.rounds);
     const answers = await Promise.allSettled(this.processes.map((child) => child.health()));
     await Promise.all(this.processes.map((child) => child.end()));
     return answers.flatMap((answer) => (answer.status === 'fulfilled' ? answer.value : []));
