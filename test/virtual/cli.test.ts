@@ -34,6 +34,13 @@ test.each([
   expect({ status, stderr }).toEqual({ status: 2, stderr: expect.stringContaining(advice) });
 });
 
+test('of very many mistakes the first hundred are shown, and the rest counted', async () => {
+  const keys = Array.from({ length: 250 }, (_, index) => `key${index}: 1\n`).join('');
+  const { stderr } = await nemolab(['validate'], scratch({ 'nemolab.yaml': `${pair('{}', 'duration: 1s')}\n${keys}` }));
+  expect(stderr.match(/unknown key/g)).toHaveLength(100);
+  expect(stderr).toMatch(/'key99'.*\nand 150 more mistakes\n$/);
+});
+
 test('init writes a file that validate and run find by themselves, and never overwrites it', async () => {
   const cwd = scratch();
   expect((await nemolab(['init'], cwd)).status).toBe(0);

@@ -74,6 +74,16 @@ const CASES = {
         )}`,
       ),
   ],
+  'many nodes in JSON': [
+    'nodes: there are more than the limit of 10000',
+    () => topology(`{"nodes":{${many(80_000, (n) => `"n${n}":{"role":"host","interfaces":{"eth0":"l"}}`, ',')}}}`),
+  ],
+  'many actions': [
+    'schedule: there are more than the limit of 100000',
+    () => topology(lab(`schedule:\n${many(150_000, () => '- { at: 0, stop: a }')}`)),
+  ],
+  'many keys': [VALUES, () => topology(`x-a:\n${many(600_000, (n) => ` k${n}: 1`)}`)],
+  'many keys in JSON': [VALUES, () => topology(`{"x-a":{${many(600_000, (n) => `"k${n}":1`, ',')}}}`)],
   'many repeats': ['limit of 100000 actions', () => topology(lab('schedule: [{ at: 0, every: 1us, stop: a }]'))],
   'many seeds': ['limit of 10000 runs', () => topology(lab('sweep: { seeds: 4000000000 }'))],
   'XML entities': [
@@ -95,6 +105,7 @@ const CASES = {
   'a long ns-2 line': ['not an ns-2 movement', () => moving(`$ns_ at 1 "${' '.repeat(100_000)}x`)],
   'packed XML': ['limit of 250 times its size', () => moving(bomb('<gpx>', '<a/>'))],
   'packed blanks': ['limit of 250 times its size', () => moving(bomb('', ' '))],
+  'a packed trace': ['limit of 250 times its size', () => onLink('trace', bomb('', '1\n'))],
   'a packed series': ['limit of 250 times its size', () => onLink('series', bomb('time,delay\n', '1,1ms\n'))],
 };
 
@@ -106,4 +117,10 @@ test.each(Object.keys(CASES))('%s: refused at once, with the cause', (name) => {
   const seconds = process.cpuUsage(before).user / 1e6;
   expect(errors?.[0].message).toContain(message);
   expect(seconds).toBeLessThan(MAX_CPU_SECONDS);
+});
+
+test('a gzipped trace gives what the plain one does', () => {
+  const linksOf = (data) => loadTopology(join(scratch(onLink('trace', data)), 'lab.yaml')).plan.wiring.links;
+  expect(linksOf(gzipSync('3\n3\n8\n'))).toEqual(linksOf('3\n3\n8\n'));
+  expect(JSON.stringify(linksOf('3\n3\n8\n'))).toContain('[3,3,8]');
 });

@@ -1,8 +1,11 @@
 import { unmetNeeds } from '@nemolab/runtime';
-import { formatDiagnostic, loadTopology, locate, type Plan } from '@nemolab/topology';
+import { type Diagnostic, formatDiagnostic, loadTopology, locate, type Plan } from '@nemolab/topology';
 import { ExitStatus } from './exit-status';
 import { adviseIfMissing } from './missing-file';
 import type { StartOptions } from './options';
+
+/** A script that wrote the file makes its mistake thousands of times. */
+const MAX_PRINTED = 100;
 
 export type ValidateOptions = Pick<StartOptions, 'runtime' | 'set'>;
 
@@ -10,14 +13,20 @@ export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-/** Prints every error and warning, and returns the plan if there were no errors. */
+function print(diagnostics: readonly Diagnostic[], noun: string, prefix = ''): void {
+  for (const one of diagnostics.slice(0, MAX_PRINTED))
+    console.error(formatDiagnostic({ ...one, message: prefix + one.message }));
+  if (diagnostics.length > MAX_PRINTED)
+    console.error(`and ${counted(diagnostics.length - MAX_PRINTED, `more ${noun}`)}`);
+}
+
+/** Prints the errors and warnings, and returns the plan if there were no errors. */
 export function loadOrComplain(file: string, { runtime, set }: ValidateOptions): Plan | undefined {
   const loaded = loadTopology(file, { parameters: new Map(set) });
-  for (const warning of loaded.warnings)
-    console.error(formatDiagnostic({ ...warning, message: `warning: ${warning.message}` }));
+  print(loaded.warnings, 'warning', 'warning: ');
   const errors = loaded.ok ? locate(loaded.plan, unmetNeeds(loaded.plan.nodes, runtime), file) : loaded.errors;
   if (loaded.ok && errors.length === 0) return loaded.plan;
-  for (const error of errors) console.error(formatDiagnostic(error));
+  print(errors, 'mistake');
   adviseIfMissing(file);
   return undefined;
 }

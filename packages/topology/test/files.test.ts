@@ -133,7 +133,7 @@ describe('bad files', () => {
     const lines = (length, line) => Array.from({ length }, (_, index) => line(index)).join('\n');
     expect(errorsOf(`a: ${'[1,'.repeat(100_000)}`)).toEqual([`1:97: ${tooDeep}`]);
     expect(errorsOf(lines(40, (depth) => `${' '.repeat(depth)}a:`))).toEqual([`33:33: ${tooDeep}`]);
-    expect(errorsOf(`a: [${'1,'.repeat(2_000_000)}]`)).toEqual([`1:2000004: ${tooMany}`]);
+    expect(errorsOf(`a: [${'1,'.repeat(2_000_000)}]`)).toEqual([`1:2000002: ${tooMany}`]);
     const doubling = lines(40, (level) => `x-${level + 1}: &a${level + 1} [*a${level}, *a${level}]`);
     expect(errorsOf(`x-0: &a0 1\n${doubling}`)).toEqual([`19:19: ${tooMany}`]);
   });

@@ -1,30 +1,23 @@
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
-import { Refusal, type Report } from '../diagnostics';
+import type { Report } from '../diagnostics';
 import { MAX_TRACE_BYTES } from '../limits';
-import type { ResolvedTopology } from '../plan';
+import type { InputContent, ResolvedTopology } from '../plan';
 import { parseMahimahi } from './mahimahi';
 import type { Place } from './place';
-import { readTextFile } from './text-file';
-import { Mistake, TextStream, Unreadable } from './text-stream';
+import { Mistake, TextStream, Unreadable, wholeText } from './text-stream';
 import type { Tree } from './yaml-tree';
-
-interface Trace {
-  readonly path: string;
-  readonly content: Uint8Array;
-  readonly deliveriesMs: readonly number[];
-}
 
 /** Reads the files that a topology names, each once, and keeps copies for the resolved topology. */
 export class InputFiles {
-  private readonly traces = new Map<string, Trace>();
-  private readonly streamed = new Map<string, ResolvedTopology['inputs'][number]>();
+  private readonly traces = new Map<string, readonly number[]>();
+  private readonly kept = new Map<string, ResolvedTopology['inputs'][number]>();
   private readonly copyPaths = new Map<Tree, string>();
   private readonly takenNames = new Set<string>();
 
   constructor(private readonly report: Report) {}
 
   get copies(): ResolvedTopology['inputs'] {
-    return [...this.traces.values(), ...this.streamed.values()].map(({ path, content }) => ({ path, content }));
+    return [...this.kept.values()];
   }
 
   /** A part of the topology, with the paths of the files read so far pointing at their copies. */
@@ -49,8 +42,7 @@ export class InputFiles {
     try {
       stream = new TextStream(file);
       const result = read(stream.text());
-      const path = this.streamed.get(resolve(file))?.path ?? `inputs/${this.freeName(basename(file))}`;
-      this.streamed.set(resolve(file), { path, content: stream.content() });
+      const path = this.keep(file, stream.content());
       for (const { tree } of places) this.copyPaths.set(tree, path);
       return result;
     } catch (error) {
@@ -64,31 +56,28 @@ export class InputFiles {
   }
 
   /** Keeps a copy of a file that the caller has read, and returns the copy's path. */
-  keep(file: string, content: Uint8Array, place?: Place): string {
-    const path = this.streamed.get(resolve(file))?.path ?? `inputs/${this.freeName(basename(file))}`;
-    this.streamed.set(resolve(file), { path, content });
+  keep(file: string, content: InputContent, place?: Place): string {
+    const path = this.kept.get(resolve(file))?.path ?? `inputs/${this.freeName(basename(file))}`;
+    this.kept.set(resolve(file), { path, content });
     if (place) this.copyPaths.set(place.tree, path);
     return path;
   }
 
   trace(place: Place): readonly number[] | undefined {
     const file = this.pathAt(place);
-    const trace = this.traces.get(resolve(file)) ?? this.readTrace(file, place);
-    if (trace) this.copyPaths.set(place.tree, trace.path);
-    return trace?.deliveriesMs;
+    const deliveriesMs =
+      this.traces.get(resolve(file)) ?? this.stream([place], 'trace', (text) => this.readTrace(file, text));
+    if (!deliveriesMs) return undefined;
+    this.traces.set(resolve(file), deliveriesMs);
+    this.copyPaths.set(place.tree, this.kept.get(resolve(file))!.path);
+    return deliveriesMs;
   }
 
-  private readTrace(file: string, place: Place): Trace | undefined {
-    const read = readTextFile(file, MAX_TRACE_BYTES);
-    if (read instanceof Refusal) {
-      place.error(`cannot read the trace '${file}': ${read.message}`);
-      return undefined;
-    }
-    const { deliveriesMs, problems } = parseMahimahi(read.text);
+  private readTrace(file: string, text: Iterable<string>): number[] {
+    // A line is kept as one number, so the size is limit enough.
+    const { deliveriesMs, problems } = parseMahimahi(wholeText(text, MAX_TRACE_BYTES, Infinity));
     for (const problem of problems) this.report.error(problem, problem.message, file);
-    const trace = { path: `inputs/${this.freeName(basename(file))}`, content: read.bytes, deliveriesMs };
-    this.traces.set(resolve(file), trace);
-    return trace;
+    return deliveriesMs;
   }
 
   /** Files from different folders may share a name, and some file systems ignore case. */

@@ -116,13 +116,13 @@ function* tidied(texts: Iterable<string>): Generator<string> {
   if (held !== '') yield '\n';
 }
 
-export function wholeText(chunks: Iterable<string>, maxBytes: number): string {
+export function wholeText(chunks: Iterable<string>, maxBytes: number, maxLines = MAX_LINES): string {
   let [text, lines] = ['', 0];
   for (const chunk of chunks) {
     text += chunk;
     if (text.length > maxBytes) throw new Unreadable(tooLarge(maxBytes).message);
     for (let at = chunk.indexOf('\n'); at >= 0; at = chunk.indexOf('\n', at + 1)) lines++;
-    if (lines > MAX_LINES) throw new Unreadable(`it has more than the limit of ${MAX_LINES} lines`);
+    if (lines > maxLines) throw new Unreadable(`it has more than the limit of ${maxLines} lines`);
   }
   return text;
 }

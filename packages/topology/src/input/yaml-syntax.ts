@@ -1,6 +1,6 @@
 import { Composer, CST, type Document, isScalar, Lexer, LineCounter, Parser, visit, type YAMLError } from 'yaml';
 import type { Position, Report } from '../diagnostics';
-import { MAX_NESTING, MAX_VALUES, SECTION_LIMITS } from '../limits';
+import { MAX_ACTIONS, MAX_NESTING, MAX_VALUES, SECTION_LIMITS } from '../limits';
 import { TOO_DEEP, TOO_MANY_VALUES } from './budget';
 
 export interface ParsedYaml {
@@ -8,12 +8,21 @@ export interface ParsedYaml {
   positionOf(offset: number): Position;
 }
 
+const ENTRY_LIMITS = new Map<string, number>([
+  ...SECTION_LIMITS.map(([section, limit]) => [section, limit] as const),
+  ['schedule', MAX_ACTIONS],
+]);
+const LOWEST_ENTRY_LIMIT = Math.min(...ENTRY_LIMITS.values());
+
+/** A line's end, a comment, the colon between a key and its value, or what starts a list's item. */
+const MARKS = /\n|(?<!\S)#.*|:(?=\s)|(?<="):|,(?!\s*"?[\w-]{1,64}"?:)|[-?](?=\s)/g;
+
 /** The parser takes many seconds over a file that is far past the limit, so a rough count refuses it first. */
 function hasFewValues(text: string, report: Report): boolean {
   let [line, lineStart, values] = [1, 0, 0];
-  for (const { 0: mark, index } of text.matchAll(/\n|(?<!\S)#.*|,|[-:?](?=\s)/g)) {
+  for (const { 0: mark, index } of text.matchAll(MARKS)) {
     if (mark === '\n') [line, lineStart] = [line + 1, index + 1];
-    else if (!mark.startsWith('#')) values++;
+    else if (!mark.startsWith('#')) values += mark === ':' ? 2 : 1;
     if (values <= MAX_VALUES) continue;
     report.error({ line, column: index - lineStart + 1 }, TOO_MANY_VALUES);
     return false;
@@ -25,12 +34,12 @@ const tooMany = (section: string, limit: number): string => `${section}: there a
 
 /** It takes seconds to reach a section's limit, too. In block style the lines tell the same at once. */
 function hasFewEntries(text: string, report: Report): boolean {
-  for (const [section, limit] of SECTION_LIMITS) {
-    const head = new RegExp(`^${section}: *\\r?\\n(?=( +)\\w)`, 'm').exec(text);
+  for (const [section, limit] of ENTRY_LIMITS) {
+    const head = new RegExp(`^${section}: *\\r?\\n(?=( *)[\\w-])`, 'm').exec(text);
     if (!head) continue;
     const rest = text.slice(head.index + head[0].length);
-    const block = rest.slice(0, /^[^\s#]/m.exec(rest)?.index);
-    const entries = block.match(new RegExp(`^${head[1]}[\\w-]+:\\s`, 'gm')) ?? [];
+    const block = rest.slice(0, /^[^\s#-]/m.exec(rest)?.index);
+    const entries = block.match(new RegExp(`^${head[1]}(?:[\\w-]+:|-)\\s`, 'gm')) ?? [];
     if (entries.length <= limit) continue;
     report.error({ line: text.slice(0, head.index).split('\n').length, column: 1 }, tooMany(section, limit));
     return false;
@@ -49,10 +58,13 @@ function excessIn(open: readonly CST.Token[]): Excess | undefined {
   if (CST.isCollection(tooDeep)) return { offset: tooDeep.offset, message: TOO_DEEP };
   const [, top, section] = open;
   if (!CST.isCollection(top) || !CST.isCollection(section)) return undefined;
+  if (section.items.length <= LOWEST_ENTRY_LIMIT) return undefined;
   const key = top.items.at(-1)?.key;
-  const found = CST.isScalar(key) && SECTION_LIMITS.find(([name]) => name === key.source);
-  if (!found || !section.items[found[1]]?.key) return undefined;
-  return { offset: key.offset, message: tooMany(found[0], found[1]) };
+  if (!CST.isScalar(key)) return undefined;
+  const name = key.source.replace(/^["']|["']$/g, '');
+  const beyond = section.items[ENTRY_LIMITS.get(name) ?? section.items.length];
+  if (!beyond?.key && !beyond?.value) return undefined;
+  return { offset: key.offset, message: tooMany(name, ENTRY_LIMITS.get(name)!) };
 }
 
 /** The library's own steps, so as to stop as soon as a limit is passed. */
