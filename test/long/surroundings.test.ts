@@ -16,6 +16,9 @@ let engine;
 beforeAll(async () => hasEngine && buildImage((engine = await engines.first())));
 afterAll(() => engines.stop());
 
+/** In a user namespace, root would lose its right to another user's engine. */
+const OWN_MOUNTS = process.getuid() === 0 ? 'unshare -m' : 'unshare -Urm';
+
 const userWith = (runtime, more) => userOf(runtime === 'docker' ? engine : {}, twoHosts(more));
 const lacks = (runtime) => runtime === 'docker' && !hasEngine;
 
@@ -35,9 +38,7 @@ test.for(['process', 'docker', 'virtual'])(
       node "$NEMOLAB" run --runtime ${runtime} --capture --out small/out & wait $!
       status=$?; cp -r small/out out; exit $status`,
     );
-    // Root would lose its right to another user's engine in a user namespace.
-    const apart = process.getuid() === 0 ? 'unshare -m' : 'unshare -Urm';
-    const { status, stdout, stderr } = await user.shell(`${apart} sh small.sh`).ended;
+    const { status, stdout, stderr } = await user.shell(`${OWN_MOUNTS} sh small.sh`).ended;
     expect(stderr).toMatch(/cannot write 'small\/out\/.*no space left on device/);
     expect(status).toBe(3);
     expect(stdout).toContain('load');
@@ -52,6 +53,28 @@ test.for(['process', 'docker', 'virtual'])(
     await expectNothingLeft(runtime, user);
   },
 );
+
+test.skipIf(!hasNamespaces())('a full disk stops a sweep at once, and with room it goes on', async () => {
+  const user = userWith('virtual', { duration: '1s' });
+  writeFileSync(
+    join(user.cwd, 'small.sh'),
+    `mkdir small; mount -t tmpfs -o size=1500k none small
+    sweep() { node "$NEMOLAB" sweep --seeds 40 --jobs 1 --out small/out; echo "status $?" >&2; }
+    sweep; mount -o remount,size=100m small; sweep`,
+  );
+  const { stderr } = await user.shell(`${OWN_MOUNTS} sh small.sh`).ended;
+  expect(stderr).toMatch(/no space left on device.*resumes the sweep\nstatus 3\nResuming: [1-9] of 40 runs/);
+  expect(stderr).not.toContain('failed');
+  expect(stderr).toMatch(/status 0\n$/);
+});
+
+test.skipIf(!hasNamespaces())('init leaves no half of a file on a full disk', async () => {
+  const script = `mount -t tmpfs -o size=4k none . && cd "$PWD" && node "$NEMOLAB" init; ls`;
+  expect(await userWith('virtual').shell(`${OWN_MOUNTS} sh -c '${script}'`).ended).toMatchObject({
+    stdout: '',
+    stderr: expect.stringContaining('no space left on device'),
+  });
+});
 
 describe.for(['process', 'docker'])('under %s', (runtime) => {
   const skip = lacks(runtime);

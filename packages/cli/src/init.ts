@@ -1,5 +1,6 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { writeWhole } from '@nemolab/controller';
 import { topologyJsonSchema } from '@nemolab/topology';
 import { FIRST_EXAMPLE } from './examples';
 import { ExitStatus } from './exit-status';
@@ -15,8 +16,9 @@ export function init(file: string): number {
   }
   const topology = `# yaml-language-server: $schema=${SCHEMA_FILE}\n${readFileSync(FIRST_EXAMPLE, 'utf8')}`;
   try {
-    writeFileSync(file, topology, { flag: 'wx' });
-    writeFileSync(join(dirname(file), SCHEMA_FILE), `${JSON.stringify(topologyJsonSchema(), null, 2)}\n`);
+    // The topology comes last, since its being there refuses another try.
+    writeWhole(join(dirname(file), SCHEMA_FILE), `${JSON.stringify(topologyJsonSchema(), null, 2)}\n`);
+    writeWhole(file, topology);
   } catch (error) {
     console.error(`nemolab: cannot write '${file}': ${(error as Error).message}`);
     return ExitStatus.badInput;

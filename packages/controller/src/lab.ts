@@ -59,6 +59,8 @@ export interface LabOptions {
 /** One run of a plan: starts its nodes, sees it through, and writes its results whatever happens. */
 export class Lab {
   summary: Summary | undefined;
+  /** The first thing that went wrong. */
+  failure: LabFailure | undefined;
   readonly feed = new Feed();
   readonly operator: Operator;
   readonly inspection: Inspection;
@@ -71,7 +73,6 @@ export class Lab {
   private readonly drivers: readonly Driver[];
   private conductor: Conductor | undefined;
   private running: Promise<Summary> | undefined;
-  private failure: LabFailure | undefined;
   private nextSaveMs = 0;
   private siteCount = 0;
   private interrupted = false;

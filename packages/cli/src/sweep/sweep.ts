@@ -13,6 +13,8 @@ import { renderSweepReport } from './report/page';
 import { findingsText } from './text';
 import { Worker } from './worker';
 
+const RESUMING = 'the same command resumes the sweep';
+
 /** Hands runs to workers until none is left or something stops the sweep. */
 class Crew {
   /** Why it stopped early. */
@@ -54,6 +56,7 @@ class Crew {
         `an input changed during the sweep (${ending.cause}); put it back to resume`,
         ExitStatus.badInput,
       );
+    if (ending.kind === 'unwritable') throw new Complaint(`${ending.cause}; ${RESUMING}`, ExitStatus.labFailed);
     if (this.stoppedBy) return undefined;
     if (ending.kind === 'ended') folder.shareInputs(run, out);
     folder.keep(run, out);
@@ -81,7 +84,7 @@ export async function sweep(file: string, options: SweepOptions): Promise<number
   // Labs in real time would disturb each other's timers.
   const { jobs = design.runtime === 'virtual' ? availableParallelism() : 1 } = options;
   const crew = new Crew(design, folder, jobs);
-  const interrupted = new Complaint('interrupted; the same command resumes the sweep', ExitStatus.interrupted);
+  const interrupted = new Complaint(`interrupted; ${RESUMING}`, ExitStatus.interrupted);
   void stopSignal().then(() => crew.stop(interrupted));
   const progress = new SweepProgress(finished, runs.length);
   await crew.workThrough(pending, (observation) => {

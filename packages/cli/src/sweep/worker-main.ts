@@ -1,7 +1,7 @@
 // The entry point of a process that does a sweep's runs, one after another.
 
 import { basename } from 'node:path';
-import { hashesOf, Lab, ResultsFolder } from '@nemolab/controller';
+import { hashesOf, Lab, ResultsFolder, UnusableFolder, WriteFailure } from '@nemolab/controller';
 import { RUNTIMES } from '@nemolab/runtime';
 import { compileTopology, formatDiagnostic, type LoadResult, withSeed } from '@nemolab/topology';
 import { ExitStatus } from '../exit-status';
@@ -27,11 +27,15 @@ async function perform(job: Job): Promise<Ending> {
   const plan = withSeed(loaded.plan, job.seed);
   const runtime = RUNTIMES[job.runtime]({ lab: plan.name, tell: tellUser });
   const lab = new Lab({ plan, runtime, folder: new ResultsFolder(job.out), capture: false, strict: false });
-  const { error } = await lab.run();
-  return error === undefined ? { kind: 'ended' } : { kind: 'crashed', cause: error };
+  await lab.run();
+  return lab.failure ? crashed(lab.failure) : { kind: 'ended' };
 }
 
-const crashed = (error: unknown): Ending => ({ kind: 'crashed', cause: asComplaint(error).message });
+function crashed(error: unknown): Ending {
+  if (error instanceof WriteFailure || error instanceof UnusableFolder)
+    return { kind: 'unwritable', cause: error.message };
+  return { kind: 'crashed', cause: asComplaint(error).message };
+}
 
 // The kernel closes the channel however the sweep dies.
 process.on('disconnect', () => process.exit(ExitStatus.interrupted));

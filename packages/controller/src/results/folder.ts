@@ -45,6 +45,9 @@ export function writeWhole(path: string, content: string | InputContent, draft =
 /** The folder that the user named cannot take results. */
 export class UnusableFolder extends Error {}
 
+/** A file of a run could not be written, as on a full disk. */
+export class WriteFailure extends LabFailure {}
+
 /** A run's folder. Files grow as the run goes, and none is held open, so any number of links can be captured. */
 export class ResultsFolder {
   private readonly pending = new Map<string, Uint8Array[]>();
@@ -113,7 +116,7 @@ export class ResultsFolder {
     try {
       write(path);
     } catch (error) {
-      throw new LabFailure(`cannot write '${path}': ${causeOf(error)}`);
+      throw new WriteFailure(`cannot write '${path}': ${causeOf(error)}`);
     }
   }
 }
