@@ -39,6 +39,7 @@ test('two traceroutes at once each name the hops', async () => {
 
 test.each([
   ['pign', 127, "unknown command 'pign'; did you mean 'ping'?"],
+  ['curl x', 127, "give the node 'role: linux'"],
   ['ping', 2, 'name a destination'],
   ['ping -c 0 ha', 2, "-c: '0' is not a whole number from 1"],
   ['ping ha -i', 2, "-i: '' is not a number of seconds"],

@@ -1,5 +1,5 @@
 import type { Answer, Question } from '@nemolab/node';
-import { unknown } from '@nemolab/topology';
+import { closest, unknown } from '@nemolab/topology';
 import type { ExecOutput } from '../contract';
 import { ping } from './ping';
 import { type Job, type Program, type Terminal, UsageError } from './program';
@@ -13,6 +13,12 @@ const PROGRAMS = new Map<string, Program>([
   ['traceroute', traceroute],
   ...TABLE_NAMES.map((name) => [name, tableProgram(name)] as const),
 ]);
+
+function notFound(name: string): string {
+  const known = [...PROGRAMS.keys()];
+  const message = unknown('command', name, known);
+  return closest(name, known) ? message : `${message}\nTo run your own programs, give the node 'role: linux'.`;
+}
 
 export interface ExecTarget extends Pick<Terminal, 'node' | 'nodes' | 'nodeAt'> {
   /** Returns the function that withdraws the question. */
@@ -31,7 +37,7 @@ export function exec(argv: readonly string[], target: ExecTarget, write: (output
     return () => {};
   };
   const program = PROGRAMS.get(name);
-  if (!program) return fail(Exit.notFound, unknown('command', name, [...PROGRAMS.keys()]));
+  if (!program) return fail(Exit.notFound, notFound(name));
 
   const json = args.includes('--json');
   const print = (line: string): void => (json ? undefined : write({ stdout: `${line}\n` }));

@@ -2,7 +2,7 @@ import { encodeFlowIdentification, type FlowIdentification, FlowStatus, type Mob
 import type { FlowBinding } from './flow-binding';
 
 /** Past either limit a flow binding gets status 129. */
-export const MAX_FLOW_BINDINGS = 256;
+const MAX_FLOW_BINDINGS = 256;
 const MAX_COPIES = 16;
 /** Beyond this size an answer leaves out the sub-options, so that it stays within the minimum MTU. */
 const MAX_ECHO_BYTES = 768;

@@ -30,7 +30,7 @@ const MAX_FORMED_ADDRESSES = 16;
 /** What to take from a Router Advertisement. On-link prefixes come with either half. */
 export type RaMode = 'all' | 'route' | 'address' | 'ignore';
 
-export function lifetimeMs(seconds: number): number {
+function lifetimeMs(seconds: number): number {
   return seconds === INFINITE_LIFETIME ? Infinity : seconds * 1000;
 }
 
