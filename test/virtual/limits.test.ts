@@ -84,6 +84,10 @@ const CASES = {
   ],
   'many keys': [VALUES, () => topology(`x-a:\n${many(600_000, (n) => ` k${n}: 1`)}`)],
   'many keys in JSON': [VALUES, () => topology(`{"x-a":{${many(600_000, (n) => `"k${n}":1`, ',')}}}`)],
+  'many testers': [
+    'limit of 100000 cases',
+    () => topology(lab('', `a: ${HOST}, t: { role: tester, target: a, count: 2000, interfaces: { eth0: wire } }`)),
+  ],
   'many repeats': ['limit of 100000 actions', () => topology(lab('schedule: [{ at: 0, every: 1us, stop: a }]'))],
   'many seeds': ['limit of 10000 runs', () => topology(lab('sweep: { seeds: 4000000000 }'))],
   'XML entities': [

@@ -5,7 +5,7 @@ import type { Place } from '../input/place';
 import { compileMovement } from '../movement/compile';
 import type { Plan } from '../plan';
 import type { TopologySpec } from '../schema/specs';
-import { compileTester } from '../tester/compile';
+import { compileTesters } from '../tester/compile';
 import { assignAddresses } from './addressing';
 import { checkWithinRun, type Context } from './context';
 import { compileDiscovery } from './discovery';
@@ -78,7 +78,7 @@ export function compile(
   const ipsec = compileIpsec(spec, root, network);
   const nesting = compileNesting(spec, root, network);
   const discovery = new Map(nodes.all.map((node) => [node, compileDiscovery(node, network)]));
-  const testers = new Map(nodes.all.map((node) => [node, compileTester(node, context, report)]));
+  const testers = compileTesters(context, report);
   const wiring = compileWiring(spec, context);
   const schedule = compileSchedule(spec.schedule, context);
   const movement = compileMovement(context);

@@ -8,9 +8,13 @@ import type { Report } from '../diagnostics';
 import type { Place } from '../input/place';
 import { quote } from '../wording';
 import type { Trait } from './schema';
-import { type Case, loadSuite } from './suite';
+import { type Case, Suites } from './suite';
 
 const MAX_CASES = 10_000;
+/** Of all testers together, before `only`. */
+const MAX_LAB_CASES = 100_000;
+
+type TesterPart = Pick<NodeConfig, 'tester'>;
 
 const LACKS: Readonly<Record<Trait, string>> = {
   host: 'it is for hosts',
@@ -54,14 +58,14 @@ function traitsOf([near, far]: readonly Port[]): Record<Trait, boolean> {
   };
 }
 
-function readAll(node: Node, target: Node | undefined, { files }: Context, report: Report): Case[] {
+function readAll(node: Node, target: Node | undefined, suites: Suites): Case[] {
   if (!node.place.mentions('cases')) {
     const names = ['nd', 'icmpv6', target?.home && 'home-agent', target && optimisesRoutes(target) && 'correspondent'];
-    return names.flatMap((name) => (name ? loadSuite(node.place, files, report, name) : []));
+    return names.flatMap((name) => (name ? suites.load(node.place, name) : []));
   }
   const cases = new Map<string, Case>();
   for (const place of itemsOf(node, 'cases')) {
-    const more = loadSuite(place, files, report);
+    const more = suites.load(place);
     const twin = more.find(({ id }) => cases.has(id));
     if (twin)
       place.error(`there is a case ${quote(twin.id)} already; name each suite once, and give files different names`);
@@ -78,11 +82,7 @@ function chosen(node: Node, cases: readonly Case[], report: Report): readonly Ca
   return wanted.length === 0 ? cases : cases.filter(({ id }) => wanted.some(({ text }) => id.includes(text)));
 }
 
-/** Checks the node and its cases, and returns its role's part of its configuration. */
-export function compileTester(node: Node, context: Context, report: Report): Pick<NodeConfig, 'tester'> {
-  if (node.spec.role !== 'tester') return {};
-  const target = context.network.nodes.find(node.spec.target, node.place.at('target'));
-  const cases = chosen(node, readAll(node, target, context, report), report);
+function compileTester(node: Node, target: Node | undefined, cases: readonly Case[], report: Report): TesterPart {
   const facing = target && facingPorts(node, target);
   if (!facing || report.failed) return {};
   const traits = traitsOf(facing);
@@ -94,4 +94,22 @@ export function compileTester(node: Node, context: Context, report: Report): Pic
   const text = (port: Port): string => formatAddress(addressOf(port)!);
   const sides = node.ports.all.map((port, index) => ({ own: text(port), target: text(facing[index]!) }));
   return { tester: { target: target.name, sides, cases: cases.map(configOf) } };
+}
+
+/** Checks the testers and their cases, and returns the role's part of each one's configuration. */
+export function compileTesters({ network, files }: Context, report: Report): Map<Node, TesterPart> {
+  const suites = new Suites(files, report);
+  const parts = new Map<Node, TesterPart>();
+  let total = 0;
+  for (const node of network.nodes.all) {
+    if (node.spec.role !== 'tester') continue;
+    const target = network.nodes.find(node.spec.target, node.place.at('target'));
+    const cases = readAll(node, target, suites);
+    if ((total += cases.length) > MAX_LAB_CASES) {
+      node.place.key.error(`the testers have more than the limit of ${MAX_LAB_CASES} cases in all`);
+      break;
+    }
+    parts.set(node, compileTester(node, target, chosen(node, cases, report), report));
+  }
+  return parts;
 }

@@ -11,7 +11,7 @@ import { MAX_TOPOLOGY_BYTES, MAX_TRACE_BYTES } from '../limits';
 import { readSpec } from '../schema/read';
 import { asList } from '../schema/specs';
 import { listOf } from '../wording';
-import { readCapture } from './capture-file';
+import { type CapturedPacket, readCapture } from './capture-file';
 import { suite as suiteSchema, type Trait } from './schema';
 import { type CaptureAt, readStep } from './steps';
 import { Scope } from './terms';
@@ -64,30 +64,69 @@ function readCases(text: string, report: Report, captureAt: CaptureAt): Case[] {
   });
 }
 
-/** Reads the built-in suite or the file that `place` names, or else the built-in suite `name`. */
-export function loadSuite(place: Place, files: InputFiles, into: Report, name = place.text): Case[] {
-  const isBuiltIn = (SUITES as readonly string[]).includes(name);
-  const path = isBuiltIn ? builtInPath(name) : files.pathAt(place);
-  const file = readTextFile(path, MAX_TOPOLOGY_BYTES);
-  if (file instanceof Refusal) {
-    const hint = /[./]/.test(name) ? '' : `; the built-in suites are ${listOf(SUITES, 'and')}`;
-    place.error(`cannot read the cases '${path}': ${file.message}${hint}`);
-    return [];
+/** A file of cases, and its text as a run's folder keeps it. */
+interface Suite {
+  readonly cases: readonly Case[];
+  readonly copy: Buffer;
+}
+
+interface Capture {
+  readonly packets: readonly CapturedPacket[];
+  /** Its name in a run's folder. */
+  readonly copy: string;
+}
+
+/** Reads each suite and each capture once, however many testers and steps name it. */
+export class Suites {
+  private readonly suites = new Map<string, Suite | Refusal>();
+  private readonly captures = new Map<string, Capture | Refusal>();
+
+  constructor(
+    private readonly files: InputFiles,
+    private readonly report: Report,
+  ) {}
+
+  /** The built-in suite or the file that `place` names, or else the built-in suite `name`. */
+  load(place: Place, name = place.text): readonly Case[] {
+    const isBuiltIn = (SUITES as readonly string[]).includes(name);
+    const path = isBuiltIn ? builtInPath(name) : this.files.pathAt(place);
+    const suite = this.suites.get(path) ?? this.read(path);
+    this.suites.set(path, suite);
+    if (suite instanceof Refusal) {
+      const hint = /[./]/.test(name) ? '' : `; the built-in suites are ${listOf(SUITES, 'and')}`;
+      place.error(`cannot read the cases '${path}': ${suite.message}${hint}`);
+      return [];
+    }
+    if (!isBuiltIn) this.files.keep(path, suite.copy, place);
+    return suite.cases;
   }
-  // A run's folder has the file and its captures side by side, so the copy names them so.
-  const lines = file.text.split('\n');
-  const captureAt: CaptureAt = (at) => {
-    const source = isAbsolute(at.text) ? at.text : join(dirname(path), at.text);
+
+  private read(path: string): Suite | Refusal {
+    const file = readTextFile(path, MAX_TOPOLOGY_BYTES);
+    if (file instanceof Refusal) return file;
+    // A run's folder has the file and its captures side by side, so the copy names them so.
+    const lines = file.text.split('\n');
+    const captureAt: CaptureAt = (at) => {
+      const source = isAbsolute(at.text) ? at.text : join(dirname(path), at.text);
+      const capture = this.capture(source);
+      if (capture instanceof Refusal) return void at.error(`cannot read the capture '${source}': ${capture.message}`);
+      lines[at.line - 1] = lines[at.line - 1]!.replace(at.text, () => capture.copy);
+      return capture.packets;
+    };
+    const report = new Report(path);
+    const cases = readCases(file.text, report, captureAt);
+    for (const error of report.errors) this.report.error(error, error.message, path);
+    return { cases, copy: Buffer.from(lines.join('\n')) };
+  }
+
+  private capture(source: string): Capture | Refusal {
+    const known = this.captures.get(source);
+    if (known) return known;
     const bytes = readBinaryFile(source, MAX_TRACE_BYTES);
-    const capture = bytes instanceof Refusal ? bytes : readCapture(bytes);
-    if (capture instanceof Refusal) return void at.error(`cannot read the capture '${source}': ${capture.message}`);
-    const copy = basename(files.keep(source, bytes as Buffer));
-    lines[at.line - 1] = lines[at.line - 1]!.replace(at.text, () => copy);
+    const packets = bytes instanceof Refusal ? bytes : readCapture(bytes);
+    const capture =
+      packets instanceof Refusal ? packets : { packets, copy: basename(this.files.keep(source, bytes as Buffer)) };
+    this.captures.set(source, capture);
     return capture;
-  };
-  const report = new Report(path);
-  const cases = readCases(file.text, report, captureAt);
-  for (const error of report.errors) into.error(error, error.message, path);
-  if (!isBuiltIn) files.keep(path, Buffer.from(lines.join('\n')), place);
-  return cases;
+  }
 }
