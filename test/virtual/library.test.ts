@@ -43,7 +43,7 @@ test('an action after a wait gives the figures that it gives in the file', async
 
 test('the same calls and seed give the same results, however long the caller dawdles', async () => {
   async function play(seed, pauseMs) {
-    const pause = () => new Promise((resolve) => setTimeout(resolve, pauseMs));
+    const pause = () => pauseMs > 0 && new Promise((resolve) => setTimeout(resolve, pauseMs));
     await using lab = await start({ seed });
     const events = [];
     lab.onEvent((event) => events.push(event));
@@ -59,7 +59,7 @@ test('the same calls and seed give the same results, however long the caller daw
   }
   const first = await play(7, 0);
   expect(first.summary.traffic.bulk.bytes).toBeGreaterThan(0);
-  expect(await play(7, 30)).toEqual(first);
+  for (const pauseMs of [1, 30]) expect(await play(7, pauseMs)).toEqual(first);
   expect((await play(8, 0)).ping).not.toEqual(first.ping);
 });
 

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import {
   type ActionResult,
   type Lab as Core,
@@ -121,6 +122,8 @@ export class RunningLab implements Lab {
   async #whileRunning<Result>(work: () => Result | Promise<Result>): Promise<Result> {
     try {
       const result = await work();
+      // A virtual lab takes up in its next turn what it was sent. The next call must not race with that.
+      await nextTurn();
       if (this.#core.status().state === 'running') return result;
     } catch (error) {
       if (!(error instanceof Refused)) throw error;
