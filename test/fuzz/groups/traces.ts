@@ -1,14 +1,12 @@
 import assert from 'node:assert';
 import { Random, VirtualClock } from '@nemolab/core';
-import { Refusal } from '@nemolab/topology';
 import { Packet } from '@nemolab/wire';
 import { Shaper } from '../../../packages/link/src/shaping';
 import { parseLinkSeries } from '../../../packages/topology/src/input/link-series';
 import { parseMahimahi } from '../../../packages/topology/src/input/mahimahi';
-import { readTextFile } from '../../../packages/topology/src/input/text-file';
 import { wholeText } from '../../../packages/topology/src/input/text-stream';
 import { MAX_TRACE_BYTES } from '../../../packages/topology/src/limits';
-import { assertFinite, inputFile, projectFiles, savedOtherwise, streamed, texts } from '../support';
+import { assertFinite, projectFiles, savedOtherwise, streamed, texts } from '../support';
 
 // Mahimahi traces and CSV series of a link. What is accepted then shapes some frames.
 
@@ -43,8 +41,8 @@ function shape(settings) {
 }
 
 export function check(input) {
-  const file = readTextFile(inputFile('input', input), MAX_TRACE_BYTES);
-  const { deliveriesMs, problems } = parseMahimahi(file instanceof Refusal ? '' : file.text);
+  const trace = streamed(input, (text) => wholeText(text, MAX_TRACE_BYTES, Infinity));
+  const { deliveriesMs, problems } = parseMahimahi(trace ?? '');
   if (problems.length === 0) shape([{ capacity: { kind: 'trace', deliveriesMs } }]);
 
   const { rows = [] } = streamed(input, (text) => parseLinkSeries(wholeText(text, MAX_TRACE_BYTES))) ?? {};

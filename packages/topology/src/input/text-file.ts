@@ -5,7 +5,6 @@ import { Refusal } from '../diagnostics';
 import { MIB } from '../limits';
 
 export interface TextFile {
-  readonly bytes: Uint8Array;
   readonly text: string;
   /** The numbers of the lines that are not Unicode, where nothing says which code page they have. */
   readonly guessedLines: readonly number[];
@@ -29,7 +28,7 @@ function utf16Encoding([first, second]: Buffer): string | undefined {
   return undefined;
 }
 
-function decode(bytes: Buffer): Omit<TextFile, 'bytes'> {
+function decode(bytes: Buffer): TextFile {
   const encoding = utf16Encoding(bytes) ?? (isUtf8(bytes) || bytes.includes(0) ? 'utf-8' : undefined);
   if (encoding) return { text: new TextDecoder(encoding).decode(bytes), guessedLines: [] };
 
@@ -85,11 +84,11 @@ export function readBinaryFile(path: string, maxBytes: number): Buffer | Refusal
   }
 }
 
-/** The one way in for every text that a user supplies. A refusal completes the words "cannot read the file:". */
+/** For YAML; recordings come through a `TextStream`. A refusal completes the words "cannot read the file:". */
 export function readTextFile(path: string, maxBytes: number): TextFile | Refusal {
   const bytes = readBinaryFile(path, maxBytes);
   if (bytes instanceof Refusal) return bytes;
   const { text, guessedLines } = decode(bytes);
   if (text.includes('\0')) return new Refusal('it is not text in UTF-8, UTF-16 or Windows-1252');
-  return { bytes, text: tidyText(text), guessedLines };
+  return { text: tidyText(text), guessedLines };
 }

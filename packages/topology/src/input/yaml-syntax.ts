@@ -62,9 +62,11 @@ function excessIn(open: readonly CST.Token[]): Excess | undefined {
   const key = top.items.at(-1)?.key;
   if (!CST.isScalar(key)) return undefined;
   const name = key.source.replace(/^["']|["']$/g, '');
-  const beyond = section.items[ENTRY_LIMITS.get(name) ?? section.items.length];
+  const limit = ENTRY_LIMITS.get(name);
+  if (limit === undefined) return undefined;
+  const beyond = section.items[limit];
   if (!beyond?.key && !beyond?.value) return undefined;
-  return { offset: key.offset, message: tooMany(name, ENTRY_LIMITS.get(name)!) };
+  return { offset: key.offset, message: tooMany(name, limit) };
 }
 
 /** The library's own steps, so as to stop as soon as a limit is passed. */
