@@ -17,7 +17,7 @@ import {
 import { DatagramWriter, type FrameTaker, readDatagram } from '../packages/runtime/src/datagrams';
 import { NodeProcess } from '../packages/runtime/src/process/node-process';
 import { RealTime } from '../packages/runtime/src/real-time';
-import { VxlanSocket } from '../packages/runtime/src/vxlan-socket';
+import { LOOPBACK_BUNDLE_BYTES, VxlanSocket } from '../packages/runtime/src/vxlan-socket';
 import { LOOPBACK, openSocket, saturate } from './generator';
 import { setupOf } from './labs';
 
@@ -38,7 +38,7 @@ export type Framing = 'lone' | 'bundled';
 export class Rig {
   readonly device: NodeProcess;
   private readonly time = new RealTime(process.hrtime.bigint(), false);
-  private readonly writer = new DatagramWriter();
+  private readonly writer = new DatagramWriter(LOOPBACK_BUNDLE_BYTES);
   private readonly site: Site;
   private readonly unsettled = new Map<string, boolean>();
   private answer: Answer | undefined;
@@ -91,7 +91,7 @@ export class Rig {
     const macOf = (node: string): Mac => mac(ports.find((port) => port.node === node && port.link === link)!.mac);
     prependEthernet(packet, macOf(from), macOf(this.device.name));
     this.writer.add(links.find(({ name }) => name === link)!.vni, packet, 0);
-    return Buffer.from(this.writer.take());
+    return Buffer.from(this.writer.take()[0]!);
   }
 
   send(datagram: Uint8Array): void {
@@ -128,7 +128,7 @@ export class Rig {
     const bundle: FrameTaker = (vni, frame) => (this.writer.add(vni, frame, 0), true);
     const offer = (): void => {
       for (let count = 0; count < BUNDLE_FRAMES; count++) readDatagram(next(), 0, bundle);
-      this.send(this.writer.take());
+      this.send(this.writer.take()[0]!);
       sent += BUNDLE_FRAMES;
     };
     const fromMs = performance.now();

@@ -20,41 +20,75 @@ const STAMP_BYTES = 4;
 const MAX_DATAGRAM_BYTES = 65_507;
 const FIRST_RECORD = MARK_BYTES + LENGTH_BYTES;
 
-/** The frames that wait for one site, laid out as the datagram that will carry them. */
-export class DatagramWriter {
-  count = 0;
-  private buffer: Buffer | undefined;
-  private end = MARK_BYTES;
+function recordBytes(frame: Packet): number {
+  return LENGTH_BYTES + VXLAN_HEADER_BYTES + frame.length + STAMP_BYTES;
+}
 
-  /** The size of the bundle with that frame in it. */
-  bytesWith(frame: Packet): number {
-    return this.end + LENGTH_BYTES + VXLAN_HEADER_BYTES + frame.length + STAMP_BYTES;
+/** The frames that wait for one site, laid out as the datagrams that will carry them. */
+export class DatagramWriter {
+  private memory: ArrayBuffer | undefined;
+  private buffer = Buffer.alloc(0);
+  private finished: Uint8Array[] = [];
+  /** Of the last datagram, which may still grow. */
+  private start = 0;
+  private end = 0;
+  private frames = 0;
+
+  /** A frame that is too large for a bundle goes alone. */
+  constructor(private readonly bundleBytes: number) {}
+
+  get isEmpty(): boolean {
+    return this.end === 0;
+  }
+
+  /** If not, `take` must come first. No bundle is begun that could not grow to its full size. */
+  hasRoomFor(frame: Packet): boolean {
+    if (this.lastTakes(frame)) return true;
+    return this.end + Math.max(this.bundleBytes, MARK_BYTES + recordBytes(frame)) <= MAX_DATAGRAM_BYTES;
   }
 
   add(vni: number, frame: Packet, dueMs: number): void {
-    const buffer = (this.buffer ??= Buffer.allocUnsafeSlow(MAX_DATAGRAM_BYTES));
-    const start = this.end + LENGTH_BYTES;
-    this.end = this.bytesWith(frame);
-    this.count++;
-    writeShort(buffer, start - LENGTH_BYTES, this.end - start);
-    writeVxlan(buffer, start, vni);
-    buffer.set(frame.view(), start + VXLAN_HEADER_BYTES);
+    if (!this.lastTakes(frame)) this.beginDatagram();
+    const { buffer } = this;
+    const at = this.end + LENGTH_BYTES;
+    this.end += recordBytes(frame);
+    this.frames++;
+    writeShort(buffer, at - LENGTH_BYTES, this.end - at);
+    writeVxlan(buffer, at, vni);
+    buffer.set(frame.view(), at + VXLAN_HEADER_BYTES);
     writeWord(buffer, this.end - STAMP_BYTES, Math.ceil(dueMs * 1000));
   }
 
-  /** The datagram, which is overwritten by the next unless `abandonBuffer` is called. */
-  take(): Uint8Array {
-    const buffer = this.buffer!;
-    const start = this.count === 1 ? FIRST_RECORD : 0;
-    const datagram = new Uint8Array(buffer.buffer, start, this.end - start);
-    buffer[0] = BUNDLE_MARK;
-    this.end = MARK_BYTES;
-    this.count = 0;
-    return datagram;
+  /** The datagrams, which are overwritten by the next unless `abandonBuffer` is called. */
+  take(): Uint8Array[] {
+    this.finishDatagram();
+    const { finished } = this;
+    this.finished = [];
+    this.end = 0;
+    return finished;
   }
 
   abandonBuffer(): void {
-    this.buffer = undefined;
+    this.memory = undefined;
+  }
+
+  private lastTakes(frame: Packet): boolean {
+    return this.frames > 0 && this.end - this.start + recordBytes(frame) <= this.bundleBytes;
+  }
+
+  private beginDatagram(): void {
+    this.finishDatagram();
+    this.memory ??= (this.buffer = Buffer.allocUnsafeSlow(MAX_DATAGRAM_BYTES)).buffer;
+    this.start = this.end;
+    this.buffer[this.end] = BUNDLE_MARK;
+    this.end += MARK_BYTES;
+  }
+
+  private finishDatagram(): void {
+    if (this.frames === 0) return;
+    const from = this.start + (this.frames === 1 ? FIRST_RECORD : 0);
+    this.finished.push(new Uint8Array(this.memory!, from, this.end - from));
+    this.frames = 0;
   }
 }
 

@@ -18,6 +18,8 @@ export class RealTime implements TimeSource {
   readonly queue = new TimerQueue();
   readonly laxQueue = new TimerQueue();
   readonly lateness = new Lateness();
+  /** Called first at a wake-up, so that no timer overtakes what has arrived. */
+  beforeTimers: (() => void) | undefined;
   /** Called before a nap and after timers have run, to send off what should not wait. */
   beforeRest: (() => void) | undefined;
   private readonly offsetMs: number;
@@ -112,6 +114,7 @@ export class RealTime implements TimeSource {
 
   private readonly wake = (): void => {
     this.plannedForMs = this.plannedLaxMs = -Infinity;
+    this.beforeTimers?.();
     if (this.precise) this.nap();
     // Only what is due by now, so that timers which set timers cannot starve the sockets.
     const limitMs = this.now();

@@ -3,6 +3,7 @@ import { Clock } from '@nemolab/core';
 import { Site } from '@nemolab/node';
 import { Channel, type FromSite, reportToText, type ToSite } from './channel';
 import { clockIdentity } from './clock-identity';
+import { heapGovernor } from './frugal-heap';
 import type { GuestHost, GuestServices } from './guest-services';
 import { Lateness } from './lateness';
 import { RealTime } from './real-time';
@@ -52,16 +53,19 @@ export function serveSite(control: Duplex, socket: VxlanSocket, hostGuest?: Gues
 
   function setUp({ setup, peers, epochNs }: ToSite & { kind: 'setup' }): void {
     const time = new RealTime(BigInt(epochNs), true);
+    const governHeap = heapGovernor(setup.nodes);
     const site = new Site(setup, {
       clock: new Clock(time),
-      report: (report) => channel.send({ kind: 'report', report: reportToText(report) }),
+      report: (report) => {
+        governHeap(socket.frames, time.now());
+        channel.send({ kind: 'report', report: reportToText(report) });
+      },
       answer: (id, answer) => channel.send({ kind: 'answer', id, answer }),
       remote: socket,
       isOneOfMany: peers.length > FEW_SITES,
       usage,
       hostGuest: hostGuest && ((context) => hostGuest(context, services)),
     });
-    time.beforeRest = () => socket.flush();
     socket.connect(peers, time, (vni, frame, dueMs) => site.switchboard.receiveRemote(vni, frame, dueMs));
     running = { site, time };
     channel.send({ kind: 'ready' });

@@ -10,7 +10,7 @@ import type { RealTime } from './real-time';
 const LOOPBACK = '127.0.0.1';
 /** The kernel may grant less. */
 const SOCKET_BUFFER_BYTES = 8 * 1024 * 1024;
-const LOOPBACK_BUNDLE_BYTES = 60_000;
+export const LOOPBACK_BUNDLE_BYTES = 60_000;
 /** A bundle that crosses a real network is never fragmented, since one lost piece would lose all its frames. */
 const NETWORK_BUNDLE_BYTES = 1400;
 /** Enough for a lax timer and the way to another process. */
@@ -23,17 +23,23 @@ interface Destination extends Peer {
   sent: number;
 }
 
-/** A site's UDP socket. Frames go straight to the other sites, and those of one turn of the event loop together. */
+/**
+ * A site's UDP socket. Frames go straight to the other sites. A turn of the event loop first reads its datagrams, then
+ * handles them, and then sends, since the kernel's code and ours would push each other out of the processor's caches.
+ */
 export class VxlanSocket implements Remote {
   readonly leadMs = LEAD_MS;
   /** From when a frame was due to when this site read it. */
   readonly lateness = new Lateness();
+  /** Sent and read. */
+  frames = 0;
   received = 0;
   refused = 0;
   private readonly byNode = new Map<string, Destination>();
   private readonly waiting: Destination[] = [];
   private time = { now: (): number => 0 };
-  private flushPlanned = false;
+  private readInbox = (): void => {};
+  private endOfTurn: NodeJS.Immediate | undefined;
 
   private constructor(
     private readonly socket: Socket,
@@ -69,20 +75,31 @@ export class VxlanSocket implements Remote {
     // Processes share a host, and containers a port.
     const hostsByPort = new Map<number, Set<string>>();
     for (const { site, nodes, endpoint } of peers) {
-      const destination = { site, nodes, endpoint, writer: new DatagramWriter(), sent: 0 };
+      const destination = { site, nodes, endpoint, writer: new DatagramWriter(endpoint.bundleBytes), sent: 0 };
       for (const node of nodes) this.byNode.set(node, destination);
       hostsByPort.set(endpoint.port, (hostsByPort.get(endpoint.port) ?? new Set<string>()).add(endpoint.host));
     }
+    const inbox: Buffer[] = [];
     let nowMs = 0;
     const take: FrameTaker = (vni, frame, dueMs) => {
+      this.frames++;
       this.lateness.note(dueMs, nowMs);
       return receive(vni, frame, Math.min(dueMs, nowMs + LONGEST_HOLD_MS));
     };
-    this.socket.on('message', (datagram, sender) => {
-      nowMs = time.hold();
-      if (hostsByPort.get(sender.port)?.has(sender.address) && readDatagram(datagram, nowMs, take)) this.received++;
-      else this.refused++;
+    this.readInbox = time.beforeTimers = () => {
+      for (const datagram of inbox) {
+        nowMs = time.hold();
+        if (readDatagram(datagram, nowMs, take)) this.received++;
+        else this.refused++;
+      }
+      inbox.length = 0;
       time.release();
+    };
+    time.beforeRest = () => this.flush();
+    this.socket.on('message', (datagram, sender) => {
+      if (!hostsByPort.get(sender.port)?.has(sender.address)) return void this.refused++;
+      inbox.push(datagram);
+      this.planEndOfTurn();
     });
   }
 
@@ -92,39 +109,42 @@ export class VxlanSocket implements Remote {
 
   send(node: string, vni: number, frame: Packet, dueMs: number): void {
     const destination = this.byNode.get(node)!;
-    const { writer, endpoint } = destination;
-    const wasWaiting = writer.count > 0;
-    const fits = writer.bytesWith(frame) <= endpoint.bundleBytes;
-    if (wasWaiting && !fits) this.transmit(destination);
+    const { writer } = destination;
+    if (writer.isEmpty) this.waiting.push(destination);
+    else if (!writer.hasRoomFor(frame)) this.transmit(destination);
+    this.frames++;
     writer.add(vni, frame, Math.max(dueMs, this.time.now()));
-    if (wasWaiting) return;
-    if (!fits) return this.transmit(destination);
-    this.waiting.push(destination);
-    if (this.flushPlanned) return;
-    this.flushPlanned = true;
-    setImmediate(this.endTurn);
-  }
-
-  flush(): void {
-    for (const destination of this.waiting) this.transmit(destination);
-    this.waiting.length = 0;
+    this.planEndOfTurn();
   }
 
   close(): void {
+    clearImmediate(this.endOfTurn);
     this.flush();
     this.socket.close();
   }
 
+  private planEndOfTurn(): void {
+    this.endOfTurn ??= setImmediate(this.endTurn);
+  }
+
   private readonly endTurn = (): void => {
-    this.flushPlanned = false;
+    this.readInbox();
     this.flush();
+    this.endOfTurn = undefined;
   };
+
+  private flush(): void {
+    for (const destination of this.waiting) this.transmit(destination);
+    this.waiting.length = 0;
+  }
 
   private transmit(destination: Destination): void {
     const { writer, endpoint } = destination;
-    destination.sent++;
-    this.socket.send(writer.take(), endpoint.port, endpoint.host);
-    // The kernel has mostly copied it by now.
+    for (const datagram of writer.take()) {
+      this.socket.send(datagram, endpoint.port, endpoint.host);
+      destination.sent++;
+    }
+    // The kernel has mostly copied them by now.
     if (this.socket.getSendQueueCount() > 0) writer.abandonBuffer();
   }
 }

@@ -3,11 +3,20 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { DatagramWriter, readDatagram } from '../src/datagrams';
 
-function datagramOf(frames) {
-  const writer = new DatagramWriter();
-  for (const { vni, bytes, dueMs } of frames) writer.add(vni, new Packet(Buffer.from(bytes), 0), dueMs);
-  return Buffer.from(writer.take());
+function datagramsOf(frames, bundleBytes) {
+  const writer = new DatagramWriter(bundleBytes);
+  const datagrams = [];
+  const take = () => datagrams.push(...writer.take().map((datagram) => Buffer.from(datagram)));
+  for (const { vni, bytes, dueMs } of frames) {
+    const frame = new Packet(Buffer.from(bytes), 0);
+    if (!writer.hasRoomFor(frame)) take();
+    writer.add(vni, frame, dueMs);
+  }
+  take();
+  return datagrams;
 }
+
+const datagramOf = (frames) => datagramsOf(frames, 60_000)[0];
 
 function read(datagram, nowMs = 0) {
   const frames = [];
@@ -26,6 +35,24 @@ test('frames come out as they went in, alone or bundled', () => {
   const frames = fc.array(fc.record({ vni: fc.nat(0xffffff), bytes, dueMs: fc.nat(1000) }), { minLength: 1 });
   const survives = (sent) => void expect(read(datagramOf(sent))).toEqual({ ok: true, frames: sent });
   fc.assert(fc.property(frames, survives), { seed: 1 });
+});
+
+test.for([0, 1400, 60_000])('bundles fill up to %i bytes and no further, and keep the order', (bundleBytes) => {
+  const frame = fc
+    .tuple(fc.nat(255), fc.oneof(fc.integer({ min: 14, max: 1514 }), fc.constant(9014)))
+    .map(([byte, length]) => ({ ...one, bytes: new Array(length).fill(byte) }));
+  const holds = (sent) => {
+    const datagrams = datagramsOf(sent, bundleBytes);
+    const contents = datagrams.map((datagram) => read(datagram).frames);
+    expect(JSON.stringify(contents.flat())).toBe(JSON.stringify(sent));
+    const bundled = (frames) => frames.reduce((sum, { bytes }) => sum + 14 + bytes.length, 1);
+    for (const [index, frames] of contents.entries()) {
+      if (frames.length > 1) expect(datagrams[index].length).toBeLessThanOrEqual(bundleBytes);
+      const next = contents[index + 1]?.[0];
+      if (next) expect(bundled([...frames, next])).toBeGreaterThan(bundleBytes);
+    }
+  };
+  fc.assert(fc.property(fc.array(frame, { maxLength: 60, size: 'max' }), holds), { seed: 1, numRuns: 20 });
 });
 
 test('a stamp is rounded up, and is right on both sides of its wrap', () => {
