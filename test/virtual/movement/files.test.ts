@@ -59,6 +59,11 @@ describe.for(Object.entries(FORMATS))('%s', ([name, text]) => {
   });
 });
 
+test('an id in Windows-1252 has the letters that Latin-1 lacks', () => {
+  const text = Buffer.from('id,t,x,y\nother,0,7,7\nc\x9cur,0,1,2\n', 'latin1');
+  expect(courseOf(text, 'id: cœur').xs).toEqual([1]);
+});
+
 test('a character or a line end may lie across two pieces of the stream', () => {
   for (let padding = 65_515; padding < 65_525; padding++) {
     const text = `${'-'.repeat(padding)}\r\nid,t,x,y\r\n🚗,0,1,2\r\n🚗,1,x,2\r\n`;

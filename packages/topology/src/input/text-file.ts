@@ -3,6 +3,7 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
 import { Refusal } from '../diagnostics';
 import { MIB } from '../limits';
+import { NOT_TEXT, tidyText, utf16Encoding, utf8OrWindows } from './encodings';
 
 export interface TextFile {
   readonly text: string;
@@ -12,40 +13,19 @@ export interface TextFile {
 
 const CHUNK_BYTES = 64 * 1024;
 
-/** Bytes 0x80 to 0x9f, where Windows-1252 is not Latin-1. Some Node releases' own decoder gets them wrong. */
-const WINDOWS_1252_EXTRAS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
-
-/** Drops byte-order marks and the DOS end-of-file mark, and makes every line end in LF. */
-export function tidyText(text: string): string {
-  const lines = text.replace(/^\uFEFF+/gm, '').replace(/\r\r?\n|\r/g, '\n');
-  return lines.endsWith('\x1a') ? lines.slice(0, -1) : lines;
-}
-
-function utf16Encoding([first, second]: Buffer): string | undefined {
-  // Without a byte-order mark, the zero half of the first character gives the order away.
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
-  return undefined;
-}
-
 function decode(bytes: Buffer): TextFile {
   const encoding = utf16Encoding(bytes) ?? (isUtf8(bytes) || bytes.includes(0) ? 'utf-8' : undefined);
   if (encoding) return { text: new TextDecoder(encoding).decode(bytes), guessedLines: [] };
 
-  // Piece by piece, because a comment pasted from an old editor should not garble the UTF-8 around it.
-  const guessedLines = new Set<number>();
-  let line = 1;
-  const text = tidyText(bytes.toString('latin1')).replace(/\n|[\x80-\xff]+/g, (piece) => {
-    if (piece === '\n') {
-      line++;
-      return piece;
-    }
-    const pieceBytes = Buffer.from(piece, 'latin1');
-    if (isUtf8(pieceBytes)) return pieceBytes.toString();
-    guessedLines.add(line);
-    return piece.replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252_EXTRAS.charAt(byte.charCodeAt(0) - 0x80));
-  });
-  return { text, guessedLines: [...guessedLines] };
+  const lines = tidyText(bytes.toString('latin1')).split('\n');
+  const guessedLines: number[] = [];
+  for (const [index, line] of lines.entries()) {
+    if (!/[\x80-\xff]/.test(line)) continue;
+    const own = Buffer.from(line, 'latin1');
+    if (!isUtf8(own)) guessedLines.push(index + 1);
+    lines[index] = utf8OrWindows(own);
+  }
+  return { text: lines.join('\n'), guessedLines };
 }
 
 /** Reads in chunks, since a pipe has no size to ask for beforehand. */
@@ -89,6 +69,6 @@ export function readTextFile(path: string, maxBytes: number): TextFile | Refusal
   const bytes = readBinaryFile(path, maxBytes);
   if (bytes instanceof Refusal) return bytes;
   const { text, guessedLines } = decode(bytes);
-  if (text.includes('\0')) return new Refusal('it is not text in UTF-8, UTF-16 or Windows-1252');
+  if (text.includes('\0')) return new Refusal(NOT_TEXT);
   return { text: tidyText(text), guessedLines };
 }

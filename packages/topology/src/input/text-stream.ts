@@ -1,11 +1,11 @@
-import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { EXPANSION_GRACE_BYTES, MAX_EXPANSION, MAX_LINES, MIB } from '../limits';
 import type { InputContent } from '../plan';
+import { NOT_TEXT, tidyText, utf16Encoding, utf8OrWindows } from './encodings';
 import { gzipLibrary } from './libraries';
-import { causeOf, tidyText, tooLarge } from './text-file';
+import { causeOf, tooLarge } from './text-file';
 
 const CHUNK_BYTES = 64 * 1024;
 /** Gzip expands a thousandfold at most, so this bounds what one step unpacks. */
@@ -74,20 +74,11 @@ function* unpacked(chunks: IterableIterator<Buffer>): Generator<Buffer> {
   yield* unpack(new Uint8Array(), true);
 }
 
-function utf8OrWindows(bytes: Buffer): string {
-  if (isUtf8(bytes)) return bytes.toString();
-  return bytes.toString('latin1').replace(/[\x80-\xff]+/g, (piece) => {
-    const own = Buffer.from(piece, 'latin1');
-    return isUtf8(own) ? own.toString() : new TextDecoder('windows-1252').decode(own);
-  });
-}
-
 function* decoded(chunks: IterableIterator<Buffer>): Generator<string> {
   const [first, all] = peek(chunks);
-  const [one, two] = first ?? [];
-  const little = (one === 0xff && two === 0xfe) || (one !== 0 && two === 0);
-  if (little || (one === 0xfe && two === 0xff) || (one === 0 && two !== 0)) {
-    const decoder = new TextDecoder(little ? 'utf-16le' : 'utf-16be');
+  const encoding = utf16Encoding(first ?? []);
+  if (encoding) {
+    const decoder = new TextDecoder(encoding);
     for (const chunk of all) yield decoder.decode(chunk, { stream: true });
     return;
   }
@@ -106,7 +97,7 @@ function* decoded(chunks: IterableIterator<Buffer>): Generator<string> {
 function* tidied(texts: Iterable<string>): Generator<string> {
   let held = '';
   for (const text of texts) {
-    if (text.includes('\0')) throw new Unreadable('it is not text in UTF-8, UTF-16 or Windows-1252');
+    if (text.includes('\0')) throw new Unreadable(NOT_TEXT);
     const whole = held + text;
     // Its line feed may be in the next chunk.
     held = /\r*$/.exec(whole.slice(-2))![0];
