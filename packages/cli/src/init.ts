@@ -1,10 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { writeWhole } from '@nemolab/controller';
 import { topologyJsonSchema } from '@nemolab/topology';
 import { FIRST_EXAMPLE } from './examples';
 import { ExitStatus } from './exit-status';
 import { DEFAULT_FILE } from './options';
+import { writeUserFile } from './user-file';
 
 const SCHEMA_FILE = 'nemolab.schema.json';
 
@@ -17,8 +17,8 @@ export function init(file: string): number {
   const topology = `# yaml-language-server: $schema=${SCHEMA_FILE}\n${readFileSync(FIRST_EXAMPLE, 'utf8')}`;
   try {
     // The topology comes last, since its being there refuses another try.
-    writeWhole(join(dirname(file), SCHEMA_FILE), `${JSON.stringify(topologyJsonSchema(), null, 2)}\n`);
-    writeWhole(file, topology);
+    writeUserFile(join(dirname(file), SCHEMA_FILE), `${JSON.stringify(topologyJsonSchema(), null, 2)}\n`);
+    writeUserFile(file, topology, 'wx');
   } catch (error) {
     console.error(`nemolab: cannot write '${file}': ${(error as Error).message}`);
     return ExitStatus.badInput;

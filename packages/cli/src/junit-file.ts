@@ -1,7 +1,8 @@
-import { accessSync, constants, existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, existsSync, mkdirSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { renderJunit, type Summary } from '@nemolab/controller';
 import { Complaint, ExitStatus } from './exit-status';
+import { writeUserFile } from './user-file';
 
 /** Why that file could not be written. It is better known before a long run than after. */
 function obstacleTo(file: string): string | undefined {
@@ -26,7 +27,7 @@ export function checkJunitFile(file: string | undefined): void {
 export function writeJunit(file: string, summary: Summary): void {
   try {
     mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, renderJunit(summary));
+    writeUserFile(file, renderJunit(summary));
   } catch (error) {
     throw new Complaint(`cannot write '${file}': ${(error as Error).message}`, ExitStatus.labFailed);
   }
