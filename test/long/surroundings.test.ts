@@ -5,8 +5,8 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { launch, ROOT } from '../support/cli';
 import { hostsOnLan, twoHosts, userOf } from '../support/container-labs';
 import { buildImage, containerOf, Engines, hasEngine, remains } from '../support/engines';
-import { expectReadable, reportedItems, signal } from '../support/faults';
-import { childrenOf, isRunning } from '../support/operator';
+import { expectReadable, processesIn, reportedItems, signal } from '../support/faults';
+import { childrenOf, isRunning, PATIENCE } from '../support/operator';
 import { hasNamespaces, hasTshark } from '../support/outside';
 
 // What a user's machine can do to a lab, under each runtime that it can do it to.
@@ -23,6 +23,7 @@ const userWith = (runtime, more) => userOf(runtime === 'docker' ? engine : {}, t
 const lacks = (runtime) => runtime === 'docker' && !hasEngine;
 
 async function expectNothingLeft(runtime, user) {
+  await expect.poll(() => processesIn(user.cwd), PATIENCE).toEqual([]);
   if (runtime === 'docker') expect(await remains(user.name, engine)).toEqual([]);
 }
 
@@ -76,6 +77,15 @@ test.skipIf(!hasNamespaces())('init leaves no half of a file on a full disk', as
   });
 });
 
+test.skipIf(!hasNamespaces())('a JUnit file that does not fit is not left empty', async () => {
+  const script = `mkdir small && mount -t tmpfs -o size=4k none small && echo > small/all
+    node "$NEMOLAB" run --runtime virtual --junit small/junit.xml > /dev/null; echo $?; ls small`;
+  expect(await userWith('virtual', { duration: '1s' }).shell(`${OWN_MOUNTS} sh -c '${script}'`).ended).toMatchObject({
+    stdout: '3\nall\n',
+    stderr: expect.stringMatching(/cannot write 'small\/junit.xml'.*no space left on device/),
+  });
+});
+
 describe.for(['process', 'docker'])('under %s', (runtime) => {
   const skip = lacks(runtime);
 
@@ -95,6 +105,13 @@ describe.for(['process', 'docker'])('under %s', (runtime) => {
         stderr: expect.stringMatching(/too many open files.*ulimit -n.*nodes-per-process/),
       });
       expect(await limited(150, '--nodes-per-process 24')).toMatchObject({ status: 0 });
+    } else {
+      // These run out while containers start, one before a container is attached and one after.
+      for (const limit of [110, 111])
+        expect(await limited(limit)).toMatchObject({
+          status: 3,
+          stderr: expect.stringMatching(/^nemolab: .*too many open files.*ulimit -n.*\nResults are in .*\n$/),
+        });
     }
     await expectNothingLeft(runtime, user);
   });
@@ -127,13 +144,14 @@ describe.for(['process', 'docker'])('under %s', (runtime) => {
     const summary = JSON.parse(stdout);
     expect(Object.keys(summary.nodes)).toEqual(names);
     expect(Object.values(summary.traffic).map(({ received }) => received)).toEqual(names.map(() => 1));
-    await expectNothingLeft(runtime, { name: 'été 1' });
+    await expectNothingLeft(runtime, { name: 'été 1', cwd });
   });
 
   test('a node that hangs fails a live lab, and no command waits for it for ever', { skip }, async () => {
     const user = userWith(runtime);
     const { pid } = await user.json('up', '--runtime', runtime);
     const { b } = childrenOf(pid);
+    expect(processesIn(user.cwd)).toContain(runtime === 'process' ? b : pid);
     if (runtime === 'docker') await (await containerOf(engine, user.name, 'b')).kill({ signal: 'SIGSTOP' });
     else signal(b, 'SIGSTOP');
     const [change, question, impatient] = await Promise.all([

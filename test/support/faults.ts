@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, readlinkSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { expect } from 'vitest';
@@ -11,6 +11,21 @@ export function processesWith(word) {
     .map((row) => row.trim().split(/\s+/))
     .filter(([, state, ...words]) => words.includes(word) && !state.startsWith('Z'))
     .map(([pid]) => Number(pid));
+}
+
+/** The processes that were started in this folder or below it. */
+export function processesIn(folder) {
+  const top = `${realpathSync(folder)}/`;
+  const isInside = (pid) => {
+    try {
+      return `${readlinkSync(`/proc/${pid}/cwd`)}/`.startsWith(top);
+    } catch {
+      return false;
+    }
+  };
+  return readdirSync('/proc')
+    .map(Number)
+    .filter((pid) => pid > 0 && isInside(pid));
 }
 
 /** It may have ended by itself. */

@@ -17,6 +17,8 @@ import type { InputContent } from '@nemolab/topology';
 const BUFFER_BYTES = 1 << 20;
 
 function causeOf(error: unknown): string {
+  if ((error as NodeJS.ErrnoException | undefined)?.code === 'EMFILE')
+    return "too many open files; raise the limit with 'ulimit -n'";
   return error instanceof Error ? error.message : String(error);
 }
 

@@ -101,6 +101,8 @@ export async function startAttached(engine: Engine, order: ContainerOrder): Prom
   socket.on('error', () => {});
   const closed = new Promise((resolve) => socket.on('end', resolve).on('close', resolve));
   const stream = Duplex.from({ readable: demultiplex(engine, socket, order.output), writable: socket });
+  // If the start fails, nobody else will have taken it when it is closed.
+  stream.on('error', () => {});
   // Asked before the start, since afterwards there may be no container to ask about.
   const status = (container.wait({ condition: 'next-exit', abortSignal }) as Promise<{ StatusCode?: number }>).then(
     ({ StatusCode }) => StatusCode,

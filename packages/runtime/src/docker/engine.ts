@@ -30,6 +30,8 @@ export const statusOf = (error: unknown): number | undefined => (error as { stat
 export function causeOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   if (error.name === 'AbortError') return 'it gave no answer';
+  if ((error as NodeJS.ErrnoException).code === 'EMFILE')
+    return "too many open files. Each container takes 2; raise the limit with 'ulimit -n'";
   return error.message.replace(/^\(HTTP code \d+\) .*? - /, '').trim();
 }
 
