@@ -8,7 +8,9 @@ const NAP_MS = 0.2;
 /** A nap lasts about this much longer than asked, so the last stretch is spent awake. */
 const OVERSLEEP_MS = 0.08;
 /** A site that has fallen behind must still hear the controller, and report: a pipe takes 64 KiB in each turn. */
-const LONGEST_TURN_MS = 10;
+const TURN_MS = 10;
+/** Timers finish what packets began, as a home agent's DAD does. With less time than those took, they would starve. */
+const TIMERS_PER_READING = 4;
 const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 /** As fast as NTP slews, and ten times what quartz drifts. */
 const SLEW_RATE = 0.0005;
@@ -114,12 +116,14 @@ export class RealTime implements TimeSource {
 
   private readonly wake = (): void => {
     this.plannedForMs = this.plannedLaxMs = -Infinity;
+    const wokeMs = this.read();
     this.beforeTimers?.();
+    const turnMs = TURN_MS + TIMERS_PER_READING * (this.read() - wokeMs);
     if (this.precise) this.nap();
     // Only what is due by now, so that timers which set timers cannot starve the sockets.
     const limitMs = this.now();
     try {
-      for (let nowMs = limitMs; !this.stopped && nowMs - limitMs < LONGEST_TURN_MS;) {
+      for (let nowMs = limitMs; !this.stopped && nowMs - limitMs < turnMs;) {
         const { queue, laxQueue } = this;
         const timer = (laxQueue.nextDueMs < queue.nextDueMs ? laxQueue : queue).takeDue(limitMs);
         if (!timer) break;

@@ -44,3 +44,15 @@ test('a backlog of timers leaves turns for the sockets, and keeps its order', as
   expect(fired.length).toSatisfy((count) => count > 5 && count < 15);
   await expect.poll(() => fired).toEqual([...Array(100).keys()]);
 });
+
+test('after a long time spent on packets, timers get a longer turn', async () => {
+  let ownMs = 0;
+  vi.spyOn(performance, 'now').mockImplementation(() => ownMs);
+  const time = new RealTime(process.hrtime.bigint(), false);
+  time.beforeTimers = () => (ownMs += 50);
+  let fired = 0;
+  for (let number = 0; number < 1000; number++) new Clock(time).at(number - 2000, () => (fired++, (ownMs += 1)));
+  await new Promise(setImmediate);
+  time.stop();
+  expect(fired).toSatisfy((count) => count > 200 && count < 220);
+});
