@@ -110,7 +110,7 @@ describe.for(['process', 'docker'])('under %s', (runtime) => {
       for (const limit of [110, 111])
         expect(await limited(limit)).toMatchObject({
           status: 3,
-          stderr: expect.stringMatching(/^nemolab: .*too many open files.*ulimit -n.*\nResults are in .*\n$/),
+          stderr: expect.stringMatching(/^nemolab: .*too many open files.*ulimit -n.*\n$/),
         });
     }
     await expectNothingLeft(runtime, user);
